@@ -1,0 +1,37 @@
+import type { FunctionName } from './names.ts';
+
+export const KIB = 1024;
+export const MIB: number = 1024 * KIB;
+
+/** What the API accepts. docs/limits.md lists these for users. */
+export const LIMITS = {
+  bodyBytes: 4 * MIB,
+  /** Any JSON request but a publish, and the part of a publish that is not its payload. */
+  requestBytes: 128 * KIB,
+  metadataBytes: 4 * KIB,
+  jsonDepth: 64,
+  subscriptionsPerTenant: 1000,
+  shardsPerTenant: 64,
+  retentionDays: 365,
+  eventTypeLength: 200,
+  eventTypesPerSubscription: 100,
+  urlLength: 2048,
+  headerBytes: 8 * KIB,
+  idempotencyKeyLength: 256,
+  timeoutSeconds: 30,
+  maxAttempts: 50,
+  ratePerSecond: 500,
+  responseExcerptBytes: KIB,
+  attemptsKept: 100,
+  pageSize: 250,
+} as const;
+
+export const FUNCTION_TIMEOUT_SECONDS: Record<FunctionName, number> = {
+  ingest: 25,
+  deliver: 120,
+  sweep: 55,
+  admin: 28,
+  console: 10,
+};
+
+export const DELIVER_BATCH_SIZE = 10;

@@ -1,0 +1,39 @@
+/** Names that the CDK app and the functions must agree on. Changing a table or index name replaces stored data. */
+
+export const FUNCTIONS = ['ingest', 'deliver', 'sweep', 'admin', 'console'] as const;
+export type FunctionName = (typeof FUNCTIONS)[number];
+
+/** Both tables have string keys `pk` and `sk`. Index `gsiN` has string keys `gsiNpk` and `gsiNsk` and projects keys only. */
+export const TABLE_KEYS = { partition: 'pk', sort: 'sk', ttl: 'ttl' } as const;
+
+/** The last index of each table is spare: CloudFormation adds one index per update, and an empty one is free. */
+export const CONFIG_INDEXES = ['gsi1', 'gsi2'] as const;
+export const EVENTS_INDEXES = ['gsi1', 'gsi2', 'gsi3', 'gsi4'] as const;
+export type IndexName = (typeof EVENTS_INDEXES)[number];
+
+/** API Gateway route keys, by the function that serves them. */
+export const ROUTES = {
+  ingest: ['POST /v1/tenants/{tenant}/events', 'ANY /in/{token}'],
+  admin: ['ANY /v1/{proxy+}', 'GET /openapi.json', 'GET /metrics', 'GET /.well-known/healthcheck'],
+  console: ['$default'],
+} as const;
+
+/** The environment of every function but `console`. Lists are comma-separated. */
+export const ENV = {
+  name: 'SEALPOST_NAME',
+  publicUrl: 'SEALPOST_PUBLIC_URL',
+  configTable: 'SEALPOST_CONFIG_TABLE',
+  eventsTable: 'SEALPOST_EVENTS_TABLE',
+  bucket: 'SEALPOST_BUCKET',
+  queueUrl: 'SEALPOST_QUEUE_URL',
+  dlqUrl: 'SEALPOST_DLQ_URL',
+  kmsKeyArn: 'SEALPOST_KMS_KEY_ARN',
+  extraKmsKeyArns: 'SEALPOST_EXTRA_KMS_KEY_ARNS',
+  adminKeySecretArn: 'SEALPOST_ADMIN_KEY_SECRET_ARN',
+  sessionKeySecretArn: 'SEALPOST_SESSION_KEY_SECRET_ARN',
+  defaultRetentionDays: 'SEALPOST_DEFAULT_RETENTION_DAYS',
+  allowHttp: 'SEALPOST_ALLOW_HTTP',
+  allowedRanges: 'SEALPOST_ALLOWED_RANGES',
+  allowedQueueArns: 'SEALPOST_ALLOWED_QUEUE_ARNS',
+  portalOrigins: 'SEALPOST_PORTAL_ORIGINS',
+} as const;
