@@ -1,0 +1,85 @@
+import * as z from 'zod';
+import { LIMITS } from '../shared/domain/limits.ts';
+
+/** The periods that CloudWatch Logs accepts. */
+const LOG_RETENTION_DAYS = [
+  1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
+] as const;
+
+/** A CDK app may pass another construct's ARN, which is a placeholder until it deploys. */
+const CDK_TOKEN = /\$\{Token\[/;
+
+function arn(service: string, resource: string, example: string): z.ZodString {
+  const pattern = new RegExp(`^arn:aws[a-z-]*:${service}:[a-z0-9-]+:\\d{12}:${resource}$`);
+  return z.string().refine((text) => pattern.test(text) || CDK_TOKEN.test(text), `must be an ARN such as ${example}`);
+}
+
+const keyArn = arn('kms', 'key/[A-Za-z0-9-]+', 'arn:aws:kms:us-east-1:123456789012:key/KEY-ID (not an alias)');
+const queueArn = arn('sqs', '[\\w-]{1,80}(\\.fifo)?', 'arn:aws:sqs:us-east-1:123456789012:orders');
+const certificateArn = arn('acm', 'certificate/[\\w-]+', 'arn:aws:acm:us-east-1:123456789012:certificate/ID');
+
+const cidr = z.union([z.cidrv4(), z.cidrv6()], 'must be a CIDR range such as 10.0.0.0/8 or fd00::/8');
+const origin = z
+  .string()
+  .regex(/^https?:\/\/[A-Za-z0-9.-]+(:\d{1,5})?$/, 'must be an origin with no path, such as https://app.example.com');
+
+/** What an operator can set for one deployment. */
+export const settingsSchema = z.strictObject({
+  name: z
+    .string()
+    .regex(/^[a-z][a-z0-9-]{0,31}$/, 'must be 1 to 32 lower-case letters, digits or hyphens, starting with a letter')
+    .default('sealpost')
+    .describe('Prefix of the stack names. Another name is another deployment, with its own data.'),
+  region: z
+    .string()
+    .regex(/^[a-z]{2,4}(-[a-z]+)+-\d+$/, 'must be an AWS region such as eu-west-1')
+    .optional()
+    .describe('AWS region to deploy to. Default: the region of your AWS profile.'),
+  account: z
+    .string()
+    .regex(/^\d{12}$/, 'must be an AWS account id of 12 digits')
+    .optional()
+    .describe('AWS account to deploy to. Default: the account of your AWS credentials.'),
+  domain: z
+    .strictObject({
+      name: z.hostname().describe('Host name of the API, such as hooks.example.com.'),
+      certificateArn: certificateArn.describe('ACM certificate for that name, in the same region.'),
+      hostedZoneId: z
+        .string()
+        .min(1)
+        .optional()
+        .describe('Route 53 zone in which to create the alias record. Without it, add the DNS record yourself.'),
+    })
+    .optional()
+    .describe('Custom domain for the API, the source URLs and the console.'),
+  concurrency: z
+    .int()
+    .min(2)
+    .max(1000)
+    .default(4)
+    .describe("Most delivery workers at once. The default fits a new account's Lambda concurrency of 10."),
+  retentionDays: z
+    .int()
+    .min(1)
+    .max(LIMITS.retentionDays)
+    .default(30)
+    .describe('Days to keep events, deliveries and attempts, for tenants that set no retention of their own.'),
+  allowHttp: z.boolean().default(false).describe('Allow targets with plain http:// URLs.'),
+  allowedRanges: z.array(cidr).default([]).describe('Private address ranges that targets may lie in, as CIDRs.'),
+  allowedQueues: z.array(queueArn).default([]).describe('ARNs of the SQS queues that `sqs` targets may send to.'),
+  kmsKeyArn: keyArn.optional().describe('KMS key that wraps tenant keys, in place of the generated one.'),
+  extraKmsKeys: z.array(keyArn).default([]).describe('ARNs of further KMS keys that may serve as unlockers.'),
+  portalOrigins: z.array(origin).default([]).describe('Origins that may embed the customer portal in a frame.'),
+  alarmEmail: z.email().optional().describe('Address that is sent the alarms.'),
+  throttle: z
+    .strictObject({
+      rate: z.int().min(1).default(1000).describe('Requests a second, sustained.'),
+      burst: z.int().min(1).default(1000).describe('Requests in one burst.'),
+    })
+    .prefault({})
+    .describe('API Gateway throttle for each route. Requests above it are answered 429.'),
+  logRetentionDays: z.literal(LOG_RETENTION_DAYS).default(30).describe('Days to keep function and access logs.'),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+export type SettingsInput = z.input<typeof settingsSchema>;
