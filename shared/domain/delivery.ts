@@ -1,0 +1,114 @@
+import type { DeliveryId, JobId } from './ids.ts';
+import type { Lifetime } from './retention.ts';
+import type { DeadLetterReason, Outcome, Step } from './retry.ts';
+import { DAY } from './time.ts';
+import { type Scheduled, scheduled } from './timing.ts';
+
+export const DELIVERY_STATUSES = ['pending', 'success', 'failed', 'dead_letter', 'cancelled'] as const;
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
+
+export type EndReason =
+  | DeadLetterReason
+  | 'subscription_disabled'
+  | 'subscription_deleted'
+  | 'event_erased'
+  | 'cancelled_by_request'
+  | 'purged';
+
+/** A held delivery is the drain's to release. The sweep looks in this rarely, only to keep its event from expiring. */
+const HELD_CHECK = 3 * DAY;
+
+export interface Attempt {
+  /** Random. It makes writing a result idempotent. */
+  id: string;
+  startedAt: number;
+  durationMs: number;
+  outcome: Outcome;
+  statusCode?: number | undefined;
+  error?: string | undefined;
+  errorDetail?: string | undefined;
+  responseBody?: string | undefined;
+  retryAfter?: string | undefined;
+}
+
+/** What is still to be done. A delivery has it exactly as long as it is `pending` or `failed`. */
+export interface Owed extends Scheduled {
+  /** Resting until its recipient's drain releases it. */
+  held?: true | undefined;
+  /** A worker is attempting it until then. */
+  leaseUntil?: number | undefined;
+}
+
+export interface Delivery extends Lifetime {
+  id: DeliveryId;
+  status: DeliveryStatus;
+  owed?: Owed | undefined;
+  reason?: EndReason | undefined;
+  attemptCount: number;
+  /** The attempts made before the current round, and when its own first one started. */
+  earlierAttempts?: number | undefined;
+  roundStartedAt?: number | undefined;
+  /** The job that last reopened it, so that a repeated step of that job does not send it again. */
+  reopenedBy?: JobId | undefined;
+  /** Ciphertext, carried along unopened so that a delivery can be moved without the tenant's key. */
+  sealedType: Uint8Array;
+  sealedAttempts?: Uint8Array | undefined;
+}
+
+export type OwedDelivery = Delivery & { owed: Owed };
+
+export function isOwed<D extends Delivery>(delivery: D | undefined): delivery is D & OwedDelivery {
+  return delivery?.owed !== undefined;
+}
+
+export function isLeased({ owed }: Delivery, now: number): boolean {
+  return (owed?.leaseUntil ?? 0) > now;
+}
+
+export function leased(delivery: OwedDelivery, leaseUntil: number): Delivery {
+  const { owed } = delivery;
+  // Keeping `wakeAt` where it is spares two index writes.
+  return {
+    ...delivery,
+    owed: { ...(owed.held ? scheduled(leaseUntil, leaseUntil) : owed), dueAt: owed.dueAt, leaseUntil },
+  };
+}
+
+/** Returns `delivery` itself if it is resting already, so that a backlog released too early costs no writes. */
+export function held(delivery: OwedDelivery, now: number): Delivery {
+  const { dueAt, wakeAt } = delivery.owed;
+  if (delivery.owed.held && wakeAt > now + DAY) return delivery;
+  return { ...delivery, owed: { dueAt, wakeAt: now + HELD_CHECK, held: true } };
+}
+
+export function ended(delivery: Delivery, status: 'dead_letter' | 'cancelled', reason: EndReason): Delivery {
+  return { ...delivery, status, reason, owed: undefined };
+}
+
+/** The row stays, without its attempts: were it deleted, the sweep would take the delivery for an orphan. */
+export function purged(delivery: Delivery): Delivery {
+  return { ...ended(delivery, 'cancelled', 'purged'), sealedAttempts: undefined };
+}
+
+/** Makes it due now. One that had ended starts a new round, with all the attempts its policy allows. */
+export function reopened(delivery: Delivery, now: number): OwedDelivery {
+  if (isOwed(delivery)) return isLeased(delivery, now) ? delivery : { ...delivery, owed: scheduled(now, now) };
+  return {
+    ...delivery,
+    status: 'pending',
+    owed: scheduled(now, now),
+    reason: undefined,
+    earlierAttempts: delivery.attemptCount,
+    roundStartedAt: undefined,
+  };
+}
+
+/** A delivery that ended while its attempt was out stays ended, unless the attempt got through after all. */
+export function attempted(delivery: Delivery, attempt: Attempt, step: Step, now: number): Delivery {
+  const counted = { ...delivery, attemptCount: delivery.attemptCount + 1 };
+  if (step.kind === 'done') return { ...counted, status: 'success', owed: undefined, reason: undefined };
+  if (!isOwed(delivery)) return counted;
+  if (step.kind === 'deadLetter') return ended(counted, 'dead_letter', step.reason);
+  const roundStartedAt = delivery.roundStartedAt ?? attempt.startedAt;
+  return { ...counted, status: 'failed', owed: scheduled(step.at, now), roundStartedAt };
+}

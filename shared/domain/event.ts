@@ -1,0 +1,17 @@
+import type { SourceId } from './ids.ts';
+import type { Metadata, Origin } from './matching.ts';
+import type { Destination } from './schemas/event.ts';
+
+/** All of an event but its type and its bytes. */
+export interface EventHead {
+  origin: Origin;
+  contentType?: string | undefined;
+  size: number;
+  metadata: Metadata;
+  sourceId?: SourceId | undefined;
+  /** How it reached its source. These headers go along with each delivery, so they hold no credentials. */
+  request?: { method: string; query: string; headers: Record<string, string> } | undefined;
+  destination?: Destination | undefined;
+  /** Published to one subscription by id. A replay sends it to no other. */
+  addressed?: true | undefined;
+}

@@ -1,0 +1,34 @@
+import { type DeliveryId, type EventId, timeOf } from './ids.ts';
+import { DAY } from './time.ts';
+import { OUTAGE_MARGIN } from './timing.ts';
+
+export interface Lifetime {
+  /** When the API stops showing it, unless a delivery is still owed. */
+  expiresAt: number;
+  /** When DynamoDB may delete it. */
+  keptUntil: number;
+}
+
+export function lifetimeOf(eventId: EventId, retentionDays: number): Lifetime {
+  const expiresAt = timeOf(eventId) + retentionDays * DAY;
+  return { expiresAt, keptUntil: Math.max(expiresAt, timeOf(eventId) + 2 * OUTAGE_MARGIN) };
+}
+
+/** Moves in steps of a whole margin, so that a long wait seldom rewrites its event. */
+export function keptLongEnough(keptUntil: number, wakeAt: number): number {
+  return keptUntil >= wakeAt + OUTAGE_MARGIN ? keptUntil : wakeAt + 2 * OUTAGE_MARGIN;
+}
+
+/** What was made before this is past the tenant's retention. */
+export function retentionFloor(retentionDays: number, now: number): number {
+  return now - retentionDays * DAY;
+}
+
+/** A shorter retention applies to old data at once; a longer one brings nothing back. */
+export function isPastRetention(
+  item: Lifetime & { id: EventId | DeliveryId },
+  retentionDays: number,
+  now: number,
+): boolean {
+  return now >= item.expiresAt || timeOf(item.id) < retentionFloor(retentionDays, now);
+}

@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import { DELIVERY_STATUSES } from '../delivery.ts';
+import { timeSchema } from './common.ts';
+
+export const deliveryStatusSchema = z.enum(DELIVERY_STATUSES);
+
+export const deliveryView = z
+  .object({
+    id: z.string(),
+    eventId: z.string(),
+    eventType: z.string(),
+    subscriptionId: z.string().nullable(),
+    status: deliveryStatusSchema,
+    reason: z.string().nullable().describe('Why it was dead-lettered or cancelled.'),
+    held: z.boolean().describe('Waiting, at no cost in attempts, behind a pause, a breaker or a rate limit.'),
+    attemptCount: z.int(),
+    nextAttemptAt: timeSchema.nullable(),
+    createdAt: timeSchema,
+  })
+  .meta({ id: 'Delivery' });
+export type DeliveryView = z.output<typeof deliveryView>;
+
+export const attemptView = z
+  .object({
+    number: z.int(),
+    statusCode: z.int().nullable(),
+    error: z.string().nullable().describe('Why there was no answer, such as `timeout`, `dns`, `tls` or `blocked`.'),
+    errorDetail: z.string().nullable(),
+    durationMs: z.int(),
+    responseBody: z.string().nullable().describe('Its first kilobyte.'),
+    startedAt: timeSchema,
+  })
+  .meta({ id: 'Attempt' });
+export type AttemptView = z.output<typeof attemptView>;

@@ -1,0 +1,169 @@
+import * as z from 'zod';
+import { LIMITS } from '../limits.ts';
+import { usesBackoff } from '../retry.ts';
+import { DAY, SECOND } from '../time.ts';
+import {
+  eventTypeSchema,
+  fitsMetadataLimit,
+  idSchema,
+  metadataSchema,
+  nameSchema,
+  secretNameSchema,
+  TOO_MUCH_METADATA,
+  timeSchema,
+} from './common.ts';
+
+const LONGEST_WAIT = 7 * DAY;
+
+export const targetSchema = z.enum(['http', 'archive', 'log', 'sqs']);
+export const signatureSchema = z.enum(['standard', 'ed25519', 'hookd']);
+export const subscriptionStatusSchema = z.enum(['active', 'paused', 'disabled']);
+export const urlSchema = z.string().trim().min(1).max(LIMITS.urlLength);
+export const signingSecretSchema = z.string().trim().min(1).max(1024);
+
+export const patternSchema = eventTypeSchema.regex(
+  /^([^*]+|\*|[^*]+[./]\*)$/,
+  'must be a type, "*", or a prefix that ends in ".*" or "/*"',
+);
+
+const retryFields = z.strictObject({
+  maxAttempts: z.int().min(1).max(LIMITS.maxAttempts).optional().describe('1 is fire-and-forget.'),
+  initialBackoffMs: z.int().min(1).max(LONGEST_WAIT).optional(),
+  maxBackoffMs: z.int().min(1).max(LONGEST_WAIT).optional(),
+  factor: z.number().min(1).max(100).optional(),
+  scheduleSeconds: z
+    .array(
+      z
+        .number()
+        .min(0)
+        .max(LONGEST_WAIT / SECOND),
+    )
+    .min(1)
+    .max(LIMITS.maxAttempts - 1)
+    .optional()
+    .describe('The waits between attempts, instead of a backoff.'),
+  on4xx: z.boolean().optional().describe('Also retry the 4xx answers that normally go straight to dead letter.'),
+});
+export type RetryPolicy = z.output<typeof retryFields>;
+
+const retrySchema = retryFields
+  .refine((retry) => !(retry.scheduleSeconds && usesBackoff(retry)), {
+    path: ['scheduleSeconds'],
+    error: 'cannot be combined with initialBackoffMs, maxBackoffMs or factor',
+  })
+  .refine((retry) => (retry.initialBackoffMs ?? 0) <= (retry.maxBackoffMs ?? LONGEST_WAIT), {
+    path: ['maxBackoffMs'],
+    error: 'must not be less than initialBackoffMs',
+  });
+
+const breakerSchema = z.strictObject({
+  threshold: z.int().min(1).max(1_000_000).optional(),
+  cooldownSeconds: z
+    .int()
+    .min(1)
+    .max(DAY / SECOND)
+    .optional(),
+  successesToClose: z.int().min(1).max(100).optional(),
+});
+export type BreakerPolicy = z.output<typeof breakerSchema>;
+
+const headersSchema = z.record(
+  z.string(),
+  z.union([z.string().trim(), z.strictObject({ secret: secretNameSchema, prefix: z.string().max(100).optional() })], {
+    error: 'must be a string, or { "secret": NAME } for the current value of a named secret',
+  }),
+);
+export type CustomHeaders = z.output<typeof headersSchema>;
+
+const filtersSchema = z
+  .record(z.string(), z.union([z.string(), z.number(), z.boolean()], { error: 'must be a string, number or boolean' }))
+  .refine(fitsMetadataLimit, TOO_MUCH_METADATA);
+
+/** The fields that may be absent. In a change, `null` removes one. */
+const optional = {
+  name: nameSchema,
+  url: urlSchema.describe("Where an `http` target listens, or an `sqs` target's queue as a URL or ARN."),
+  sources: z.array(idSchema('src')).min(1).max(100).describe('Only events from these sources.'),
+  filters: filtersSchema.describe("All must equal the event's metadata."),
+  headers: headersSchema,
+  metadata: metadataSchema,
+  retry: retrySchema,
+  breaker: breakerSchema,
+  rateLimit: z.strictObject({ perSecond: z.number().min(0.01).max(LIMITS.ratePerSecond) }),
+  includeBody: z.boolean().describe('Whether a `log` target writes the body too.'),
+};
+
+const eventTypes = z.array(patternSchema).min(1).max(LIMITS.eventTypesPerSubscription);
+const timeoutSeconds = z.int().min(1).max(LIMITS.timeoutSeconds);
+export const DEFAULT_TIMEOUT_SECONDS = 15;
+
+export const subscriptionInput = z
+  .strictObject(optional)
+  .partial()
+  .extend({
+    target: targetSchema.default('http'),
+    eventTypes: eventTypes.default(['*']),
+    signature: signatureSchema.default('standard'),
+    timeoutSeconds: timeoutSeconds.default(DEFAULT_TIMEOUT_SECONDS),
+    status: subscriptionStatusSchema.default('active'),
+    secret: signingSecretSchema.optional().describe('Generated if absent.'),
+  });
+export type SubscriptionInput = z.output<typeof subscriptionInput>;
+
+function removable<Shape extends Record<string, z.ZodType>>(
+  shape: Shape,
+): { [K in keyof Shape]: z.ZodNullable<Shape[K]> } {
+  return Object.fromEntries(Object.entries(shape).map(([name, schema]) => [name, schema.nullable()])) as never;
+}
+
+/** Each field that is given replaces the old one whole. */
+export const subscriptionChange = z
+  .strictObject({
+    ...removable(optional),
+    target: targetSchema,
+    eventTypes,
+    signature: signatureSchema,
+    timeoutSeconds,
+    status: subscriptionStatusSchema,
+  })
+  .partial();
+export type SubscriptionChange = z.output<typeof subscriptionChange>;
+
+export const disabledReasonSchema = z.enum(['by_request', 'gone', 'failing']);
+export type DisabledReason = z.output<typeof disabledReasonSchema>;
+
+export const subscriptionView = z
+  .object({
+    id: z.string(),
+    name: z.string().nullable(),
+    status: subscriptionStatusSchema,
+    disabledReason: disabledReasonSchema
+      .nullable()
+      .describe('`gone`: the target answered 410. `failing`: five days of nothing but failure.'),
+    target: targetSchema,
+    url: z.string().nullable().describe('Without its credentials.'),
+    eventTypes: z.array(z.string()),
+    sources: z.array(z.string()).nullable(),
+    filters: filtersSchema,
+    headers: headersSchema.describe('Values read `[redacted]`. Send that back in a change to keep one.'),
+    metadata: metadataSchema,
+    signature: signatureSchema,
+    secretName: z.string().describe('The name of its signing secret in the vault.'),
+    timeoutSeconds: z.int(),
+    retry: retryFields,
+    breaker: z.object({
+      state: z.enum(['closed', 'open', 'half_open']),
+      threshold: z.int(),
+      cooldownSeconds: z.int(),
+      successesToClose: z.int(),
+      openUntil: timeSchema.nullable(),
+      failingSince: timeSchema.nullable(),
+    }),
+    rateLimit: z.object({ perSecond: z.number() }).nullable(),
+    includeBody: z.boolean(),
+    publicKey: z.string().nullable().describe('What receivers of `ed25519` signatures verify with.'),
+    createdAt: timeSchema,
+    updatedAt: timeSchema,
+  })
+  .meta({ id: 'Subscription' });
+export type SubscriptionView = z.output<typeof subscriptionView>;

@@ -1,0 +1,17 @@
+import type { Id } from './ids.ts';
+
+/**
+ * A tenant's id and the id of this incarnation of it. It is in every key and every ciphertext's associated data,
+ * so a tenant made under a deleted one's id shares nothing with it.
+ */
+export type Space = `${string}.${Id<'ten'>}`;
+
+export function spaceOf(tenantId: string, incarnation: Id<'ten'>): Space {
+  return `${tenantId}.${incarnation}`;
+}
+
+export function tenantIdOf(space: Space): string {
+  return space.slice(0, space.indexOf('.'));
+}
+
+export const DEFAULT_SHARDS = 4;
