@@ -1,0 +1,32 @@
+import * as z from 'zod';
+
+/** What a field accepts, read from its JSON Schema: one entry for each member of a union. */
+export type Shape = readonly z.core.JSONSchema.JSONSchema[];
+
+export function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.JSONSchema {
+  return z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
+}
+
+export function shapeOf(schema: z.ZodType): Shape {
+  return members(jsonSchemaOf(schema));
+}
+
+export function accepts(shape: Shape, type: 'string' | 'number' | 'boolean' | 'null' | 'array' | 'object'): boolean {
+  return shape.flatMap((member) => member.type).some((name) => (name === 'integer' ? 'number' : name) === type);
+}
+
+export function fieldsOf(shape: Shape): string[] {
+  return shape.flatMap(({ properties = {} }) => Object.keys(properties));
+}
+
+export function shapeAt(shape: Shape, key: string): Shape {
+  return shape.flatMap(({ properties = {}, additionalProperties, items }) =>
+    members(Object.hasOwn(properties, key) ? properties[key] : (items ?? additionalProperties)),
+  );
+}
+
+function members(schema: unknown): Shape {
+  if (typeof schema !== 'object' || schema === null) return [];
+  const { anyOf, oneOf, allOf } = schema as z.core.JSONSchema.JSONSchema;
+  return (anyOf ?? oneOf ?? allOf)?.flatMap(members) ?? [schema as z.core.JSONSchema.JSONSchema];
+}
