@@ -99,6 +99,10 @@ export function exchange(request: ClientRequest, body: Uint8Array, timeoutMs: nu
     const wasReset = error.code === 'ECONNRESET' || error.code === 'EPIPE';
     end(failureOf(error, handshaking), wasReset && request.reusedSocket && heardNothing());
   });
+  request.on('upgrade', (_response, socket) => {
+    socket.destroy();
+    end(failed('invalid_response', 'The target switched to another protocol'));
+  });
   request.on('close', () => end());
   request.end(body);
   return promise;

@@ -11,9 +11,10 @@ export const basic: Provider = {
       : 'must be user:password, unless options.username is set',
 
   verify({ request, secrets, options: { username } }) {
-    const encoded = /^basic +(\S+)$/i.exec(request.headers.authorization?.trim() ?? '')?.[1];
-    const valid = secrets.map((secret) => (username === undefined ? secret : `${username}:${secret}`));
-    const given = encoded && Buffer.from(encoded, 'base64').toString();
+    const given = /^basic +(\S+)$/i.exec(request.headers.authorization?.trim() ?? '')?.[1];
+    const valid = secrets.map((secret) =>
+      Buffer.from(username === undefined ? secret : `${username}:${secret}`).toString('base64'),
+    );
     const refusal = checkCredential(given, valid, 'Basic user name and password');
     return refusal && { ...refusal, challenge: 'Basic realm="Sealpost", charset="UTF-8"' };
   },
