@@ -83,3 +83,10 @@ export const settingsSchema = z.strictObject({
 
 export type Settings = z.output<typeof settingsSchema>;
 export type SettingsInput = z.input<typeof settingsSchema>;
+
+/** Fills in the defaults, or throws an error that names each wrong setting. */
+export function parseSettings(input: SettingsInput): Settings {
+  const parsed = settingsSchema.safeParse(input);
+  if (!parsed.success) throw new Error(`Invalid Sealpost settings:\n${z.prettifyError(parsed.error)}`);
+  return parsed.data;
+}

@@ -1,0 +1,28 @@
+import { buildSync } from 'esbuild';
+import { PATHS } from './paths.ts';
+
+/** The Lambda `Handler` of any bundle. */
+export const BUNDLE_HANDLER = 'handler.handler';
+
+/** CommonJS dependencies call `require` for Node's built-ins, and an ES module has none. */
+const REQUIRE_BANNER = "import{createRequire as __cr}from'node:module';const require=__cr(import.meta.url);";
+
+/** Writes `handler.mjs` to `outdir`, and a chunk for each `await import()`, which then stays out of the cold load. */
+export function bundle(entry: string, outdir: string): void {
+  buildSync({
+    entryPoints: { handler: entry },
+    outdir,
+    absWorkingDir: PATHS.root,
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node24',
+    // The AWS SDK's ES builds shake down to two thirds of its CommonJS ones.
+    mainFields: ['module', 'main'],
+    outExtension: { '.js': '.mjs' },
+    banner: { js: REQUIRE_BANNER },
+    logLevel: 'silent',
+  });
+}

@@ -1,0 +1,21 @@
+import { dirname } from 'node:path';
+import { AssetHashType, DockerImage } from 'aws-cdk-lib';
+import { Code } from 'aws-cdk-lib/aws-lambda';
+import { bundle } from '../bundle.ts';
+
+/** Lambda code bundled from `entry` at synth time. Each entry needs a folder of its own: CDK caches by folder. */
+export function bundledCode(entry: string): Code {
+  return Code.fromAsset(dirname(entry), {
+    assetHashType: AssetHashType.OUTPUT,
+    bundling: {
+      // CDK insists on an image, but uses it only if `tryBundle` returns false.
+      image: DockerImage.fromRegistry('scratch'),
+      local: {
+        tryBundle(outdir: string): boolean {
+          bundle(entry, outdir);
+          return true;
+        },
+      },
+    },
+  });
+}

@@ -1,0 +1,95 @@
+import type { Table } from 'aws-cdk-lib/aws-dynamodb';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { FunctionName } from '../../shared/domain/names.ts';
+import type { Settings } from '../settings.ts';
+import type { Data } from './data.ts';
+
+interface Resources {
+  data: Data;
+  queue: IQueue;
+  dlq: IQueue;
+  keyArn: string;
+  settings: Settings;
+}
+
+const READ = ['GetItem', 'BatchGetItem', 'Query'];
+const WRITE = ['PutItem', 'UpdateItem'];
+const DELETE = ['DeleteItem', 'BatchWriteItem'];
+
+/** What each function may do besides writing its log. The flow tests check every call they cause against this. */
+export function permissions(resources: Resources): Record<FunctionName, PolicyStatement[]> {
+  const { data, queue, dlq, keyArn, settings } = resources;
+  const objects = (...actions: string[]) => allow('s3', actions, [data.bucket.arnForObjects('*')]);
+  // Also what makes S3 answer 404 rather than 403 for a missing object.
+  const listBucket = () => allow('s3', ['ListBucket'], [data.bucket.bucketArn]);
+  const unwrap = () => tenantKeys(['Decrypt'], [keyArn]);
+
+  return {
+    ingest: [
+      ...table(data.configTable, READ),
+      ...table(data.eventsTable, [...READ, ...WRITE]),
+      ...objects('PutObject'),
+      ...allow('sqs', ['SendMessage'], [queue.queueArn]),
+      ...unwrap(),
+      ...allow('secretsmanager', ['GetSecretValue'], [data.adminKeySecret.secretArn]),
+    ],
+    deliver: [
+      ...table(data.configTable, [...READ, ...WRITE]),
+      ...table(data.eventsTable, [...READ, ...WRITE, 'DeleteItem']),
+      ...objects('GetObject', 'PutObject'),
+      ...listBucket(),
+      ...allow(
+        'sqs',
+        ['SendMessage', 'ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'],
+        [queue.queueArn],
+      ),
+      ...allow('sqs', ['SendMessage'], settings.allowedQueues),
+      ...unwrap(),
+    ],
+    sweep: [
+      ...table(data.configTable, [...READ, ...WRITE, ...DELETE]),
+      ...table(data.eventsTable, [...READ, ...WRITE, ...DELETE]),
+      ...objects('GetObject', 'DeleteObject'),
+      ...listBucket(),
+      ...allow('sqs', ['SendMessage', 'GetQueueAttributes'], [queue.queueArn]),
+      ...unwrap(),
+    ],
+    admin: [
+      ...table(data.configTable, [...READ, ...WRITE, ...DELETE]),
+      ...table(data.eventsTable, [...READ, ...WRITE, ...DELETE]),
+      ...objects('GetObject', 'PutObject', 'DeleteObject'),
+      ...listBucket(),
+      ...allow('sqs', ['SendMessage', 'GetQueueAttributes'], [queue.queueArn]),
+      ...allow(
+        'sqs',
+        ['ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'],
+        [dlq.queueArn],
+      ),
+      ...tenantKeys(['Encrypt', 'Decrypt'], [keyArn, ...settings.extraKmsKeys]),
+      ...allow('secretsmanager', ['GetSecretValue'], [data.adminKeySecret.secretArn, data.sessionKeySecret.secretArn]),
+    ],
+    console: [],
+  };
+}
+
+function allow(
+  service: string,
+  actions: string[],
+  resources: string[],
+  conditions?: Record<string, unknown>,
+): PolicyStatement[] {
+  if (resources.length === 0) return [];
+  return [new PolicyStatement({ actions: actions.map((action) => `${service}:${action}`), resources, conditions })];
+}
+
+function table({ tableArn }: Table, actions: string[]): PolicyStatement[] {
+  return allow('dynamodb', actions, [tableArn, `${tableArn}/index/*`]);
+}
+
+/** The condition keeps us from whatever else an operator's own key protects. */
+function tenantKeys(actions: string[], keyArns: string[]): PolicyStatement[] {
+  return allow('kms', actions, keyArns, {
+    'ForAnyValue:StringEquals': { 'kms:EncryptionContextKeys': 'sealpost:tenant' },
+  });
+}

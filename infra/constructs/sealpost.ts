@@ -1,0 +1,20 @@
+import { Construct } from 'constructs';
+import { parseSettings, type SettingsInput } from '../settings.ts';
+import { Data } from './data.ts';
+import { Service } from './service.ts';
+
+/** A whole deployment inside a stack of your own. That stack decides the region and the account. */
+export class Sealpost extends Construct {
+  readonly data: Data;
+  readonly service: Service;
+  /** The public origin, with no trailing slash. */
+  readonly url: string;
+
+  constructor(scope: Construct, id: string, props: SettingsInput = {}) {
+    super(scope, id);
+    const settings = parseSettings(props);
+    this.data = new Data(this, 'Data');
+    this.service = new Service(this, 'Service', { data: this.data, settings });
+    this.url = this.service.api.url;
+  }
+}

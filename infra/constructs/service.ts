@@ -1,0 +1,102 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
+import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
+import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import { Construct } from 'constructs';
+import { DELIVER_BATCH_SIZE, FUNCTION_TIMEOUT_SECONDS } from '../../shared/domain/limits.ts';
+import { ENV, FUNCTIONS, type FunctionName, ROUTES } from '../../shared/domain/names.ts';
+import type { Settings } from '../settings.ts';
+import { Api } from './api.ts';
+import type { Data } from './data.ts';
+import { createFunction } from './function.ts';
+import { permissions } from './permissions.ts';
+
+export interface ServiceProps {
+  data: Data;
+  settings: Settings;
+}
+
+/** The API, the functions and the queues. Deleting it loses no event: what is owed stands in the tables. */
+export class Service extends Construct {
+  readonly api: Api;
+  readonly queue: Queue;
+  readonly dlq: Queue;
+  /** Each has its own `logGroup` and `role`. */
+  readonly functions: Record<FunctionName, Lambda>;
+
+  constructor(scope: Construct, id: string, { data, settings }: ServiceProps) {
+    super(scope, id);
+    this.api = new Api(this, 'Api', settings);
+
+    // Messages are sealed already, and a KMS key here would add calls to every send.
+    const secured = { encryption: QueueEncryption.SQS_MANAGED, enforceSSL: true };
+    this.dlq = new Queue(this, 'Dlq', { ...secured, retentionPeriod: Duration.days(14) });
+    this.queue = new Queue(this, 'Queue', {
+      ...secured,
+      // Six timeouts, as AWS advises, so that a throttled batch is tried again before it spends another receive.
+      visibilityTimeout: Duration.seconds(6 * FUNCTION_TIMEOUT_SECONDS.deliver),
+      deadLetterQueue: { queue: this.dlq, maxReceiveCount: 5 },
+    });
+
+    // Built from the key's id, which CloudFormation knows even after the key itself was deleted.
+    const keyArn =
+      settings.kmsKeyArn ?? Stack.of(this).formatArn({ service: 'kms', resource: 'key', resourceName: data.key.keyId });
+    const environment = this.environment(data, settings, keyArn);
+    const granted = permissions({ data, queue: this.queue, dlq: this.dlq, keyArn, settings });
+    const consoleEnvironment = { [ENV.portalOrigins]: settings.portalOrigins.join(',') };
+    this.functions = Object.fromEntries(
+      FUNCTIONS.map((name) => [
+        name,
+        createFunction(this, {
+          name,
+          settings,
+          environment: name === 'console' ? consoleEnvironment : environment,
+          permissions: granted[name],
+        }),
+      ]),
+    ) as Record<FunctionName, Lambda>;
+
+    for (const [name, routeKeys] of Object.entries(ROUTES)) {
+      this.api.route(routeKeys, this.functions[name as keyof typeof ROUTES]);
+    }
+
+    // No batching window: with any, a quiet queue can wait 20 s.
+    this.functions.deliver.addEventSourceMapping('Messages', {
+      eventSourceArn: this.queue.queueArn,
+      batchSize: DELIVER_BATCH_SIZE,
+      maxConcurrency: settings.concurrency,
+      reportBatchItemFailures: true,
+    });
+
+    // The next minute's run is the retry, so failed or throttled runs must not pile up.
+    const minute = Duration.minutes(1);
+    this.functions.sweep.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: minute });
+    new Rule(this, 'SweepSchedule', {
+      schedule: Schedule.rate(minute),
+      targets: [new LambdaFunction(this.functions.sweep, { retryAttempts: 0, maxEventAge: minute })],
+    });
+  }
+
+  private environment(data: Data, settings: Settings, keyArn: string): Record<string, string> {
+    const values: Record<keyof typeof ENV, string> = {
+      name: settings.name,
+      publicUrl: this.api.url,
+      configTable: data.configTable.tableName,
+      eventsTable: data.eventsTable.tableName,
+      bucket: data.bucket.bucketName,
+      queueUrl: this.queue.queueUrl,
+      dlqUrl: this.dlq.queueUrl,
+      kmsKeyArn: keyArn,
+      extraKmsKeyArns: settings.extraKmsKeys.join(','),
+      adminKeySecretArn: data.adminKeySecret.secretArn,
+      sessionKeySecretArn: data.sessionKeySecret.secretArn,
+      defaultRetentionDays: String(settings.retentionDays),
+      allowHttp: String(settings.allowHttp),
+      allowedRanges: settings.allowedRanges.join(','),
+      allowedQueueArns: settings.allowedQueues.join(','),
+      portalOrigins: settings.portalOrigins.join(','),
+    };
+    return Object.fromEntries(Object.entries(values).map(([key, value]) => [ENV[key as keyof typeof ENV], value]));
+  }
+}

@@ -1,0 +1,15 @@
+import { Stack, type StackProps } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { Data } from '../constructs/data.ts';
+
+export class DataStack extends Stack {
+  readonly data: Data;
+
+  constructor(scope: Construct, id: string, props: StackProps) {
+    super(scope, id, { description: 'Sealpost: tables, bucket, key and secrets, all retained on delete', ...props });
+    // CDK leaves the id `Default` out of logical ids.
+    this.data = new Data(this, 'Default');
+    // Setting `kmsKeyArn` ends the use of this export, and CloudFormation refuses to drop one that is still imported.
+    this.exportValue(this.data.key.keyId);
+  }
+}

@@ -1,0 +1,25 @@
+import { CfnOutput, Stack, type StackProps } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { Service, type ServiceProps } from '../constructs/service.ts';
+
+export class ServiceStack extends Stack {
+  readonly service: Service;
+
+  constructor(scope: Construct, id: string, { data, settings, ...props }: ServiceProps & StackProps) {
+    super(scope, id, { description: 'Sealpost: API, functions and queues', ...props });
+    this.service = new Service(this, 'Default', { data, settings });
+
+    const { url, domainName } = this.service.api;
+    new CfnOutput(this, 'Url', { value: url, description: 'The API and the console' });
+    new CfnOutput(this, 'AdminKeySecretArn', {
+      value: data.adminKeySecret.secretArn,
+      description: 'The Secrets Manager secret that holds the admin key',
+    });
+    if (domainName) {
+      new CfnOutput(this, 'DomainTarget', {
+        value: domainName.regionalDomainName,
+        description: "Where the custom domain's DNS record must point",
+      });
+    }
+  }
+}
