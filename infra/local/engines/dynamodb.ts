@@ -1,0 +1,80 @@
+import type { Server } from 'node:http';
+import { createRequire } from 'node:module';
+import { CreateTableCommand, DynamoDBClient, waitUntilTableExists } from '@aws-sdk/client-dynamodb';
+import { clientConfig } from '../account.ts';
+import type { Deployment } from '../deployment.ts';
+import { type Listener, listen } from '../loopback.ts';
+
+type Done = (error?: Error | null) => void;
+type Item = object | null | undefined;
+
+interface Table {
+  TableName: string;
+  GlobalSecondaryIndexes?: object[];
+}
+
+interface IndexWrite {
+  index: string;
+  key: string;
+  item?: object;
+}
+
+interface DynaliteInternals {
+  createKey(item: Item, table: Table): string;
+  getIndexActions(indexes: object[], before: Item, after: Item, table: Table): Record<'puts' | 'deletes', IndexWrite[]>;
+  updateIndexes(
+    store: { db: { batch(writes: object[], done: Done): void } },
+    table: Table,
+    before: Item,
+    after: Item,
+    done: Done,
+  ): void;
+}
+
+const require = createRequire(import.meta.url);
+const dynalite: (options: { path: string | undefined; createTableMs: number }) => Server = require('dynalite');
+const internals: DynaliteInternals = require('dynalite/db');
+
+// dynalite writes each index and then the item. A kill between them could drop a due delivery from its index for
+// good, so all of it goes into one LevelDB batch first.
+internals.updateIndexes = (store, table, before, after, done) => {
+  if (!before && !after) return done();
+  const { puts, deletes } = internals.getIndexActions(table.GlobalSecondaryIndexes ?? [], before, after, table);
+  if (puts.length + deletes.length === 0) return done();
+  const write = (key: string, value: Item) => (value ? { type: 'put', key, value } : { type: 'del', key });
+  const writes = [...deletes, ...puts].map(({ index, key, item }) =>
+    write(`index-global~${table.TableName}~${index}~${key}`, item),
+  );
+  store.db.batch(
+    [...writes, write(`item-${table.TableName}~${internals.createKey(after ?? before, table)}`, after)],
+    done,
+  );
+};
+
+/** Starts dynalite on the given folder, or in memory. */
+export function startDynamoDb(path?: string): Promise<Listener> {
+  const server = dynalite({ path, createTableMs: 0 });
+  // dynalite throws when a caller goes away in mid-request, as a function killed at its timeout does.
+  server.on('request', (request) => request.removeAllListeners('error'));
+  return listen(server);
+}
+
+/** Creates those of the template's tables that the engine at `endpoint` does not have yet. */
+export async function createTables(deployment: Deployment, endpoint: string): Promise<void> {
+  const client = new DynamoDBClient(clientConfig(endpoint));
+  try {
+    for (const { name: TableName, properties } of deployment.resources('AWS::DynamoDB::Table')) {
+      const { AttributeDefinitions, KeySchema, GlobalSecondaryIndexes, BillingMode } = properties;
+      await client
+        .send(
+          new CreateTableCommand({ TableName, AttributeDefinitions, KeySchema, GlobalSecondaryIndexes, BillingMode }),
+        )
+        .catch((error: Error) => {
+          if (error.name !== 'ResourceInUseException') throw error;
+        });
+      await waitUntilTableExists({ client, minDelay: 0.01, maxDelay: 0.1, maxWaitTime: 30 }, { TableName });
+    }
+  } finally {
+    client.destroy();
+  }
+}
