@@ -44,14 +44,17 @@ const kubeconfig = z.object({
 const credential = z.object({ status: z.object({ token: text, clientCertificateData: text, clientKeyData: text }) });
 
 /** The API server of the current kubeconfig context or, with no kubeconfig, of the cluster that this pod is in. */
-export async function connectToCluster(context: ResolverContext): Promise<Server> {
+export async function connectToCluster(
+  context: ResolverContext,
+  serviceAccount: string = SERVICE_ACCOUNT,
+): Promise<Server> {
   const { env, signal } = context;
   const paths = env.KUBECONFIG ? env.KUBECONFIG.split(delimiter) : [join(env.HOME ?? homedir(), '.kube', 'config')];
   const files = paths.filter(isFile).flatMap((path) => {
     const tree = parseYaml(readText(path), path);
     return isNull(tree) ? [] : [{ ...validate(tree, kubeconfig), directory: dirname(resolve(path)) }];
   });
-  if (files.length === 0) return inCluster(context);
+  if (files.length === 0) return inCluster(context, serviceAccount);
 
   // Of several files, the first to name a thing defines it, and its paths start at that file.
   const current = files.map((file) => file['current-context']).find(Boolean);
@@ -102,14 +105,14 @@ async function credentialsOf(
   return { token: status.token, cert: status.clientCertificateData, key: status.clientKeyData };
 }
 
-function inCluster({ env, signal }: ResolverContext): Server {
+function inCluster({ env, signal }: ResolverContext, serviceAccount: string): Server {
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = '443' } = env;
   if (!host) throw new Error('found no kubeconfig, and this is not a pod; set KUBECONFIG');
   return {
     name: 'Kubernetes',
     url: `https://${host.includes(':') ? `[${host}]` : host}:${port}`,
-    headers: { authorization: `Bearer ${load(SERVICE_ACCOUNT, 'token')}` },
-    tls: { ca: load(SERVICE_ACCOUNT, 'ca.crt') },
+    headers: { authorization: `Bearer ${load(serviceAccount, 'token')}` },
+    tls: { ca: load(serviceAccount, 'ca.crt') },
     signal,
   };
 }

@@ -92,6 +92,7 @@ function inherit(into: Map<string, Tree>, merged: Tree, place: Place, path: Path
 }
 
 function explain({ code, message }: YAMLError, line: string): string {
+  if (/(:|^ *-?)\u00A0/.test(line)) return 'invalid YAML: the line has a no-break space where a plain space belongs';
   if (code === 'MULTIPLE_DOCS') return 'holds more than one YAML document';
   if (code === 'TAG_RESOLVE_FAILED') return 'unknown YAML tag; quote text that starts with !';
   if (code === 'BAD_DQ_ESCAPE') return 'invalid escape in double quotes; use single quotes around backslashes';

@@ -12,7 +12,7 @@ import { validate } from './validate.ts';
 const FILE_NAMES = ['sealpost.yaml', 'sealpost.yml'];
 
 /** Top-level keys that are not settings. Those that start with `x-` are a place for YAML anchors. */
-export const NOT_A_SETTING: RegExp = /^(env|tenants|\$schema|x-.*)$/;
+const NOT_A_SETTING = /^(env|tenants|\$schema|x-.*)$/;
 
 /** The path of each setting, by its variable: `domain.certificateArn` is `SEALPOST_DOMAIN_CERTIFICATE_ARN`. */
 export const SETTING_VARIABLES: ReadonlyMap<string, Path> = new Map(

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { ConfigError, type ConfigIssue, issueAt } from './error.ts';
 import { parseBoolean, parseNumber } from './scalars.ts';
 import { accepts, fieldsOf, type Shape, shapeAt, shapeOf } from './shape.ts';
-import { childOf, isNull, type Scalar, type Tree } from './tree.ts';
+import { childOf, type Scalar, type Tree } from './tree.ts';
 
 /** Gives each value the type that its field wants, then checks the whole. Every fault is reported with its line. */
 export function validate<Schema extends z.ZodType>(tree: Tree, schema: Schema): z.output<Schema> {
@@ -18,15 +18,19 @@ function fit(tree: Tree, shape: Shape): unknown {
   if (tree.kind === 'scalar') return fitScalar(tree, shape);
   const fields = fieldsOf(shape);
   const entries = [...tree.children]
-    // A field with nothing after its colon counts as left out.
-    .filter(([key, child]) => !(isNull(child) && fields.includes(key) && !accepts(shapeAt(shape, key), 'null')))
+    .filter(([key, child]) => !(isBlank(child) && fields.includes(key) && !accepts(shapeAt(shape, key), 'null')))
     .map(([key, child]) => [key, fit(child, shapeAt(shape, key))] as const);
   return tree.kind === 'map' ? Object.fromEntries(entries) : entries.map(([, value]) => value);
 }
 
+/** Nothing after the colon counts as left out. A null from a reference does not: a secret would vanish unnoticed. */
+function isBlank(tree: Tree): boolean {
+  return tree.kind === 'scalar' && tree.value === null && !tree.origin;
+}
+
 function fitScalar(scalar: Scalar, shape: Shape): unknown {
   const { value, text } = scalar;
-  if (value === null) return accepts(shape, 'object') && !accepts(shape, 'null') ? {} : null;
+  if (value === null) return isBlank(scalar) && accepts(shape, 'object') && !accepts(shape, 'null') ? {} : null;
   if (accepts(shape, typeof value as 'string' | 'number' | 'boolean')) return value;
   if (accepts(shape, 'string')) return text;
   if (accepts(shape, 'number')) return parseNumber(text) ?? value;

@@ -8,6 +8,8 @@ export const yaml: Resolver = {
     const [file, path] = splitArgument(argument, 'file:dotted.path, or file:. for the whole file');
     const tree = parseYaml(readText(locate(directory, file)), file);
     // What would print differently as a number, such as an account id with a leading zero, stays text.
-    return toData(select(tree, path), ({ value, text }) => (value === null || String(value) === text ? value : text));
+    return toData(select(tree, path), ({ value, text }) =>
+      typeof value === 'number' && String(value) !== text ? text : value,
+    );
   },
 };

@@ -1,0 +1,65 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: config references are written this way
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { base64, failure, folder, resolved, serve } from './support.ts';
+
+const installed = spawnSync('etcd', ['--version']).status === 0;
+const MISSING = 'etcd is not on PATH; on Debian: apt-get install etcd-server';
+if (!installed) console.warn(`Skipping the test against a real etcd: ${MISSING}`);
+
+async function freeUrls(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const urls = servers.map((server) => `http://127.0.0.1:${server.address().port}`);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return urls;
+}
+
+async function startEtcd() {
+  const [url, peer] = await freeUrls(2);
+  const flags = {
+    'data-dir': folder(),
+    'listen-client-urls': url,
+    'advertise-client-urls': url,
+    'listen-peer-urls': peer,
+    'initial-advertise-peer-urls': peer,
+    'initial-cluster': `default=${peer}`,
+  };
+  const args = Object.entries(flags).map(([flag, value]) => `--${flag}=${value}`);
+  const etcd = spawn('etcd', args, { stdio: 'ignore' });
+  const exited = once(etcd, 'exit');
+  onTestFinished(async () => {
+    etcd.kill('SIGKILL');
+    await exited;
+  });
+  const call = async (path, body) => {
+    const reply = await fetch(`${url}/v3/${path}`, { method: 'POST', body: JSON.stringify(body) });
+    expect(reply.status, await reply.text()).toBe(200);
+  };
+  await vi.waitFor(() => call('kv/range', { key: base64('ready') }), { timeout: 60_000, interval: 100 });
+  return { url, call };
+}
+
+it('reads keys from a real etcd, past a failing member and with a login', { timeout: 120_000 }, async ({ skip }) => {
+  skip(!installed && process.env.CI !== 'true', MISSING);
+  expect(installed, MISSING).toBe(true);
+  const { url, call } = await startEtcd();
+  await call('kv/put', { key: base64('/app/grüße'), value: base64('wörld') });
+  await call('kv/put', { key: base64('/app/empty') });
+  const failing = await serve(() => [503, {}]);
+  const env = { ETCDCTL_ENDPOINTS: `${failing.url}, ${url.replace('http://', '')}` };
+  expect(await resolved(['${ETCD:/app/grüße}', '${ETCD:/app/empty}'], { env })).toEqual(['wörld', '']);
+  expect(await failure(resolved('${ETCD:/app}', { env }))).toContain('etcd has no such key');
+
+  await call('auth/user/add', { name: 'root', password: 'pass:word' });
+  await call('auth/role/add', { name: 'root' });
+  await call('auth/user/grant', { user: 'root', role: 'root' });
+  await call('auth/enable', {});
+  const read = (login) => resolved('${ETCD:/app/grüße}', { env: { ETCDCTL_ENDPOINTS: url, ...login } });
+  expect(await read({ ETCDCTL_USER: 'root:pass:word' })).toBe('wörld');
+  expect(await read({ ETCDCTL_USER: 'root', ETCDCTL_PASSWORD: 'pass:word' })).toBe('wörld');
+  expect(await failure(read({}))).toContain('set ETCDCTL_USER');
+  expect(await failure(read({ ETCDCTL_USER: 'root:wrong' }))).toMatch(/answered 40\d.* to the login of ETCDCTL_USER$/);
+});

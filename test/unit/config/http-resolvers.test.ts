@@ -1,0 +1,140 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: config references are written this way
+import { delimiter, join } from 'node:path';
+import { describe, expect, it, vi } from 'vitest';
+import * as z from 'zod';
+import { fetchJson } from '../../../infra/config/http.ts';
+import { connectToCluster } from '../../../infra/config/kubeconfig.ts';
+import { loadSettings } from '../../../infra/config/settings.ts';
+import { base64, certificate, failure, folder, resolved, serve } from './support.ts';
+
+vi.setConfig({ testTimeout: 30_000 });
+
+describe('VAULT', () => {
+  const vault = (tls) =>
+    serve(({ url, headers }) => {
+      if (headers['x-vault-token'] !== 'hvs.test') return [403, { errors: ['permission denied'] }];
+      if (url.includes('/ui/mounts/team/kv/')) return [200, { data: { path: 'team/kv/', options: { version: '2' } } }];
+      if (url.includes('/ui/mounts/old/')) return [200, { data: { path: 'old/', options: null } }];
+      if (url === '/v1/team/kv/data/app')
+        return [200, { data: { data: { password: 'two' }, metadata: { version: 3 } } }];
+      return url === '/v1/old/app' ? [200, { data: { password: 'one' } }] : [404, { errors: [] }];
+    }, tls);
+
+  it('reads both versions of the engine, with or without data/ in the path', async () => {
+    const { url, requests } = await vault();
+    const env = { VAULT_ADDR: url, VAULT_TOKEN: 'hvs.test', VAULT_NAMESPACE: 'eng' };
+    const references = [
+      '${VAULT:team/kv/app:password}',
+      '${VAULT:/team/kv/data/app:password}',
+      '${VAULT:old/app:password}',
+    ];
+    expect(await resolved(references, { env })).toEqual(['two', 'two', 'one']);
+    expect(requests[0].headers['x-vault-namespace']).toBe('eng');
+    expect(await failure(resolved('${VAULT:old/app:user}', { env }))).toContain('no such key');
+    expect(await failure(resolved('${VAULT:old/gone:user}', { env }))).toContain('404: not found');
+    expect(await failure(resolved('${VAULT:old/app:user}', { env: { ...env, VAULT_TOKEN: 'x' } }))).toContain('403');
+  });
+
+  it('uses the token of `vault login` and mutual TLS, and trusts no unknown authority', async () => {
+    const { mutual, certFile, keyFile } = certificate();
+    const HOME = folder({ '.vault-token': 'hvs.test\n' });
+    const env = { HOME, VAULT_ADDR: (await vault(mutual)).url, VAULT_CLIENT_CERT: certFile, VAULT_CLIENT_KEY: keyFile };
+    expect(await resolved('${VAULT:old/app:password}', { env: { ...env, VAULT_CACERT: certFile } })).toBe('one');
+    expect(await failure(resolved('${VAULT:old/app:password}', { env }))).toContain('self-signed certificate');
+  });
+});
+
+describe('CONSUL', () => {
+  async function read(key, answer, options = {}) {
+    const env = { CONSUL_HTTP_ADDR: (await serve(answer)).url.replace('http://', '') };
+    return resolved(`\${CONSUL:${key}}`, { env, ...options });
+  }
+
+  it('reads a key, encoded in the path, and an empty one', async () => {
+    expect(await read('/app/a b?c', ({ url }) => [200, [{ Key: 'k', Value: base64(url) }]])).toBe(
+      '/v1/kv/app/a%20b%3Fc',
+    );
+    expect(await read('empty', () => [200, [{ Key: 'empty', Value: null }]])).toBe('');
+  });
+
+  it('may give a setting, with an address and a token from the env block', async () => {
+    const { url, requests } = await serve(() => [200, [{ Key: 'workers', Value: base64('12') }]]);
+    const text = `concurrency: \${CONSUL:workers}\nenv:\n  CONSUL_HTTP_ADDR: ${url}\n  CONSUL_HTTP_TOKEN: \${ENV:T}`;
+    expect((await loadSettings({ text, env: { T: 'acl' } })).concurrency).toBe(12);
+    expect(requests[0].headers['x-consul-token']).toBe('acl');
+  });
+
+  it('reports a missing key, a stray path, a silent server and a bad reply, quoting no reply', async () => {
+    expect(await failure(read('gone', () => [404, '']))).toContain('Consul answered 404: not found');
+    expect(await failure(read('../agent/self', () => [200, '']))).toContain('may not hold . or ..');
+    expect(await failure(read('a', () => undefined, { timeoutMs: 50 }))).toContain('no answer within');
+    expect(await failure(read('a', () => [200, 'hunter2']))).toMatch(/a reply of an unexpected form$/);
+    expect(await failure(read('a', () => [200, 'x'.repeat(3 * 2 ** 20)]))).toContain('exceeded max size');
+  });
+});
+
+describe('K8SS', () => {
+  const apiServer = (tls) =>
+    serve(({ url, headers }) => {
+      if (url !== '/api/v1/namespaces/prod/secrets/db') return [404, { kind: 'Status', reason: 'NotFound' }];
+      return [
+        200,
+        { kind: 'Secret', apiVersion: 'v1', data: { 'seen.txt': base64(headers.authorization ?? 'no token') } },
+      ];
+    }, tls);
+  const kubeconfig = (cluster, user) =>
+    JSON.stringify({
+      'current-context': 'main',
+      contexts: [{ name: 'main', context: { cluster: 'c', user: 'u' } }],
+      clusters: [{ name: 'c', cluster }],
+      users: user ? [{ name: 'u', user }] : null,
+    });
+  const REFERENCE = '${K8SS:prod/db:seen.txt}';
+
+  it('reads a key with the client certificate in ~/.kube/config', async () => {
+    const { mutual, cert, key } = certificate();
+    const cluster = { server: (await apiServer(mutual)).url, 'certificate-authority-data': base64(cert) };
+    const user = { 'client-certificate-data': base64(cert), 'client-key-data': base64(key) };
+    const env = { HOME: folder({ '.kube/config': kubeconfig(cluster, user) }) };
+    expect(await resolved(REFERENCE, { env })).toBe('no token');
+    expect(await failure(resolved('${K8SS:prod/db:other}', { env }))).toContain('no such key');
+    expect(await failure(resolved('${K8SS:prod/gone:a}', { env }))).toContain('404: not found');
+    expect(await failure(resolved('${K8SS:db:a}', { env }))).toContain('expected namespace/name:key');
+  });
+
+  it('merges the files of KUBECONFIG, the first winning, each with its own relative paths', async () => {
+    const { cert, key } = certificate();
+    const { url } = await apiServer({ cert, key });
+    const first = folder({ config: kubeconfig({ server: url, 'certificate-authority': 'ca.pem' }), 'ca.pem': cert });
+    const second = folder({ config: kubeconfig({ server: `${url}/wrong` }, { tokenFile: 'token' }), token: 'abc\n' });
+    const KUBECONFIG = [join(first, 'gone'), join(first, 'config'), join(second, 'config')].join(delimiter);
+    expect(await resolved(REFERENCE, { env: { KUBECONFIG } })).toBe('Bearer abc');
+  });
+
+  it('runs the credential plugin of the kubeconfig', async () => {
+    const exec = {
+      apiVersion: 'client.authentication.k8s.io/v1',
+      command: './plugin',
+      args: [1],
+      env: [{ name: 'B', value: 'b' }],
+    };
+    const directory = folder({
+      config: kubeconfig({ server: (await apiServer()).url }, { exec }),
+      plugin: `#!/bin/sh\ncase $KUBERNETES_EXEC_INFO in *ExecCredential*) printf '{"status":{"token":"%s"}}' "$1$B";; esac`,
+    });
+    expect(await resolved(REFERENCE, { env: { KUBECONFIG: join(directory, 'config') } })).toBe('Bearer 1b');
+  });
+
+  it("uses the pod's service account when there is no kubeconfig", async () => {
+    const { cert, key } = certificate();
+    const { url, requests } = await apiServer({ cert, key });
+    const env = { HOME: folder(), KUBERNETES_SERVICE_HOST: '127.0.0.1', KUBERNETES_SERVICE_PORT: new URL(url).port };
+    const server = await connectToCluster({ env }, folder({ token: 'pod', 'ca.crt': cert }));
+    await fetchJson(server, '/api/v1/namespaces/prod/secrets/db', z.unknown());
+    expect(requests[0].headers.authorization).toBe('Bearer pod');
+  });
+
+  it('says so when there is neither a kubeconfig nor a pod', async () => {
+    expect(await failure(resolved(REFERENCE, { env: { HOME: folder() } }))).toContain('found no kubeconfig');
+  });
+});
