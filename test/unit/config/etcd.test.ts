@@ -7,7 +7,8 @@ import { base64, failure, folder, resolved, serve } from './support.ts';
 
 const installed = spawnSync('etcd', ['--version']).status === 0;
 const MISSING = 'etcd is not on PATH; on Debian: apt-get install etcd-server';
-if (!installed) console.warn(`Skipping the test against a real etcd: ${MISSING}`);
+const skipped = !installed && process.env.CI !== 'true';
+if (skipped) console.warn(`Skipping the test against a real etcd: ${MISSING}`);
 
 async function freeUrls(count) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
@@ -43,7 +44,7 @@ async function startEtcd() {
 }
 
 it('reads keys from a real etcd, past a failing member and with a login', { timeout: 120_000 }, async ({ skip }) => {
-  skip(!installed && process.env.CI !== 'true', MISSING);
+  skip(skipped, MISSING);
   expect(installed, MISSING).toBe(true);
   const { url, call } = await startEtcd();
   await call('kv/put', { key: base64('/app/grüße'), value: base64('wörld') });
