@@ -4,13 +4,14 @@ import { globSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { App } from 'aws-cdk-lib';
 import { type ClientConfig, clientConfig } from '../../infra/local/account.ts';
 import { readAssembly } from '../../infra/local/assembly.ts';
 import { Deployment } from '../../infra/local/deployment.ts';
 import { createTables, startDynamoDb } from '../../infra/local/engines/dynamodb.ts';
 import { type Listener, listen } from '../../infra/local/loopback.ts';
-import { localSettings, synthesize } from '../../infra/local/synth.ts';
 import { PATHS } from '../../infra/paths.ts';
+import { DataStack } from '../../infra/stacks/data-stack.ts';
 import { until } from './until.ts';
 
 export interface StoreEngine {
@@ -21,8 +22,18 @@ export interface StoreEngine {
   stop(): Promise<void>;
 }
 
+/** The data stack alone, so that the store can be tested while a function does not build. */
+function dataDeployment() {
+  // Saves seconds, and the template's own tests run the validator.
+  process.env.CDK_VALIDATION = 'false';
+  const app = new App();
+  new DataStack(app, 'store', {});
+  return new Deployment(readAssembly(app.synth().directory), { api: '', sqs: '' });
+}
+
+const deployment = dataDeployment();
+
 async function withTables(start: () => Promise<Listener>): Promise<StoreEngine> {
-  const deployment = new Deployment(readAssembly(await synthesize(localSettings())), { api: '', sqs: '' });
   const { url, close } = await start();
   await createTables(deployment, url).catch(async (error) => {
     await close();
