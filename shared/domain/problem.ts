@@ -27,3 +27,8 @@ export function invalid(field: string, reason: string): Problem {
 export function notFound(what: string): Problem {
   return new Problem(404, 'not_found', `No such ${what}`);
 }
+
+/** For checks that give their reason, or nothing when all is well. */
+export function refuseIf(field: string, fault: string | undefined): void {
+  if (fault !== undefined) throw invalid(field, fault);
+}

@@ -15,3 +15,6 @@ export function tenantIdOf(space: Space): string {
 }
 
 export const DEFAULT_SHARDS = 4;
+
+/** Owns what belongs to the deployment itself. No tenant's incarnation has this form. */
+export const SYSTEM_SPACE: Space = 'sealpost.ten_SYSTEM';

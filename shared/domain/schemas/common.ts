@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { type Id, isId } from '../ids.ts';
 import { LIMITS } from '../limits.ts';
+import { DAY, SECOND } from '../time.ts';
 
 export function idSchema<Prefix extends string>(prefix: Prefix): z.ZodType<Id<Prefix>, string> {
   const schema = z.string().refine((text) => isId(prefix, text), `must be an id that starts with ${prefix}_`);
@@ -41,6 +42,13 @@ export const secretNameSchema = z
   .max(200)
   .regex(/^[\w-][\w.-]*(\/[\w-][\w.-]*)*$/, 'must be letters, digits, "_", "-" and ".", in parts joined by "/"')
   .refine((name) => !name.split('/').slice(1).includes('versions'), 'must not have a part named "versions"');
+
+export const overlapSchema = z
+  .int()
+  .min(0)
+  .max((30 * DAY) / SECOND)
+  .default(DAY / SECOND)
+  .describe('How long the old secret stays in use beside the new one. 0 retires a leaked secret at once.');
 
 export const pageQuery = z.strictObject({
   limit: z.coerce.number().int().min(1).max(LIMITS.pageSize).default(50),

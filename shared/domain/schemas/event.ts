@@ -17,7 +17,10 @@ export type Destination = z.output<typeof destinationSchema>;
 export const publishInput = z
   .strictObject({
     type: publishedTypeSchema,
-    payload: z.unknown().describe('Any JSON value. It is delivered exactly as it stands in the request.'),
+    payload: z
+      .unknown()
+      .refine((value) => value !== undefined, 'is required')
+      .describe('Any JSON value. It is delivered exactly as it stands in the request.'),
     metadata: metadataSchema.default({}),
     subscriptionId: idSchema('sub').optional().describe('Deliver to this subscription alone, whatever it listens for.'),
     destination: destinationSchema.optional().describe('Deliver here alone, without a subscription.'),

@@ -1,0 +1,21 @@
+import pMap from 'p-map';
+import type { Space } from '../domain/tenant.ts';
+import { partitionsOf } from './keys.ts';
+import { chunks } from './streams.ts';
+import type { Db } from './table.ts';
+
+/** Deletes all that a tenant stored, yielding a count after each piece. Stopped and run again, it finds what is left. */
+export async function* deleteAllOf(db: Db, space: Space, shards: number): AsyncGenerator<number> {
+  for (const { table, partition } of partitionsOf(space, shards)) {
+    for await (const items of chunks(db[table].query({ partition }), 250)) {
+      await db[table].deleteMany(items);
+      yield items.length;
+    }
+  }
+  for (;;) {
+    const keys = await db.bucket.list({ prefix: `${space}/`, limit: 250 });
+    if (keys.length === 0) return;
+    await pMap(keys, (key) => db.bucket.delete(key), { concurrency: 10 });
+    yield keys.length;
+  }
+}

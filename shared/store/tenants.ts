@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Space } from '../domain/tenant.ts';
+import { tenantIdOf } from '../domain/tenant.ts';
+import { MINUTE, SECOND } from '../domain/time.ts';
+import { Cache } from '../runtime/cache.ts';
+import type { Keyring } from '../vault/keyring.ts';
+import type { TenantKeys } from '../vault/tenant-keys.ts';
+import { expr } from './expression.ts';
+import { type Range, spread, upTo } from './keys.ts';
+import { type Cell, newRevision, plainCell, type Stored } from './revisions.ts';
+import { chunks, merged } from './streams.ts';
+import { type Db, type Key, PRESENT } from './table.ts';
+
+const LIST_SHARDS = 4;
+
+export interface TenantRecord {
+  id: string;
+  space: Space;
+  createdAt: number;
+  retentionDays: number;
+  shards: number;
+  maintenance: boolean;
+  keys: TenantKeys;
+  sealedName?: Uint8Array | undefined;
+  /** Counted ahead of each creation. See `reserveSubscription`. */
+  subscriptions?: { count: number; reservedAt: number } | undefined;
+}
+
+/** Its `rev` also changes with its subscriptions, sources and secrets, so one read tells whether a cache holds. */
+export type Tenant = Stored<TenantRecord>;
+
+export type OpenTenant = Tenant & { keyring: Keyring };
+
+export function tenantKey(id: string): Key {
+  return { pk: `TENANT#${id}`, sk: 'TENANT' };
+}
+
+export function tenantCell(db: Db, id: string): Cell<TenantRecord> {
+  return plainCell<TenantRecord>(db.config, tenantKey(id), ({ space }) => ({
+    gsi1pk: `TENANTS#${spread(id, LIST_SHARDS)}`,
+    gsi1sk: listPosition(space),
+  }));
+}
+
+export function getTenant(db: Db, id: string): Promise<Tenant | undefined> {
+  return tenantCell(db, id).read();
+}
+
+/**
+ * One item serves 3,000 reads a second. So a tenant that has been given this many shards is read once a second
+ * per instance, and whoever changes it waits that second out before answering. Writes are still read at once.
+ */
+const BUSY_SHARDS = 16;
+const BUSY_LEASE = SECOND;
+const leases = new Map<string, { tenant: Tenant; until: number }>();
+
+export async function currentTenant(db: Db, id: string): Promise<Tenant | undefined> {
+  const now = Date.now();
+  const lease = leases.get(id);
+  if (lease && lease.until > now) return lease.tenant;
+  const tenant = await getTenant(db, id);
+  if (tenant && tenant.shards >= BUSY_SHARDS) leases.set(id, { tenant, until: now + BUSY_LEASE });
+  else leases.delete(id);
+  return tenant;
+}
+
+export async function outwaitLeases(tenant: Tenant): Promise<void> {
+  if (tenant.shards >= BUSY_SHARDS) await sleep(BUSY_LEASE);
+}
+
+/** Nothing if that tenant was deleted, even when another now has its id. */
+export async function getTenantOf(db: Db, space: Space): Promise<Tenant | undefined> {
+  const tenant = await getTenant(db, tenantIdOf(space));
+  return tenant?.space === space ? tenant : undefined;
+}
+
+/** The item holds the only copy of the tenant's keys, so this is what makes its data unreadable. */
+export async function destroyTenant(db: Db, space: Space): Promise<void> {
+  await db.config.delete(tenantKey(tenantIdOf(space)), expr`#space = ${space}`);
+}
+
+export function listPosition(space: Space): string {
+  return space.slice(space.indexOf('.') + 1);
+}
+
+export async function* readTenants(db: Db, range: Range): AsyncGenerator<Tenant> {
+  const shards = upTo(LIST_SHARDS).map((shard) =>
+    db.config.query<{ gsi1sk: string }>({ index: 'gsi1', partition: `TENANTS#${shard}`, ...range }),
+  );
+  for await (const entries of chunks(
+    merged(shards, (entry) => entry.gsi1sk, range.descending ?? false),
+    range.firstPage ?? 100,
+  )) {
+    const tenants = await db.config.getMany<Tenant>(entries);
+    for (const [index, tenant] of tenants.entries()) {
+      if (tenant && listPosition(tenant.space) === entries[index]?.gsi1sk) yield tenant;
+    }
+  }
+}
+
+/** Call it after each write to a tenant's configuration, and before answering. */
+export async function touchTenant(db: Db, tenant: Tenant): Promise<void> {
+  await db.config.update(tenantKey(tenant.id), { set: expr`#rev = ${newRevision()}`, condition: PRESENT });
+  await outwaitLeases(tenant);
+}
+
+export type RevisionCache<Value> = (tenant: Tenant, name: string, load: () => Promise<Value>) => Promise<Value>;
+
+/** The age limit matters only after a crash between a write and its `touchTenant`, which no caller was told had worked. */
+export function revisionCache<Value>(maxEntries: number): RevisionCache<Value> {
+  const cache = new Cache<Value>({ maxAgeMs: MINUTE, maxEntries });
+  return (tenant, name, load) => cache.get(`${tenant.space} ${tenant.rev} ${name}`, load);
+}

@@ -1,0 +1,52 @@
+import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
+
+const ALGORITHM = 'aes-256-gcm';
+export const KEY_BYTES = 32;
+export const NONCE_BYTES = 12;
+const TAG_BYTES = 16;
+
+export class SealError extends Error {
+  override readonly name = 'SealError';
+}
+
+/** Each part behind its length as two big-endian bytes, so that no two lists of parts give the same bytes. */
+export function framed(...parts: (string | Uint8Array)[]): Buffer {
+  return Buffer.concat(
+    parts.flatMap((part) => {
+      const bytes = typeof part === 'string' ? Buffer.from(part) : part;
+      const length = Buffer.allocUnsafe(2);
+      length.writeUInt16BE(bytes.length);
+      return [length, bytes];
+    }),
+  );
+}
+
+export function derive(key: Uint8Array, ...parts: (string | Uint8Array)[]): Buffer {
+  return createHmac('sha256', key)
+    .update(framed(...parts))
+    .digest();
+}
+
+/** Returns the pieces of the ciphertext, tag last, for the caller to join with whatever precedes them. */
+export function encrypt(key: Uint8Array, nonce: Uint8Array, associated: Uint8Array, plain: Uint8Array[]): Buffer[] {
+  const cipher = createCipheriv(ALGORITHM, key, nonce, { authTagLength: TAG_BYTES }).setAAD(associated);
+  return [...plain.map((piece) => cipher.update(piece)), cipher.final(), cipher.getAuthTag()];
+}
+
+/** Returns nothing if the ciphertext is not authentic. */
+export function decrypt(
+  key: Uint8Array,
+  nonce: Uint8Array,
+  associated: Uint8Array,
+  sealed: Uint8Array,
+): Buffer | undefined {
+  try {
+    const decipher = createDecipheriv(ALGORITHM, key, nonce, { authTagLength: TAG_BYTES });
+    decipher.setAAD(associated).setAuthTag(sealed.subarray(-TAG_BYTES));
+    const plain = decipher.update(sealed.subarray(0, -TAG_BYTES));
+    decipher.final();
+    return plain;
+  } catch {
+    return undefined;
+  }
+}
