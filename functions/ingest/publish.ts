@@ -1,0 +1,83 @@
+import { DIRECT, type Recipient } from '../../shared/domain/ids.ts';
+import { LIMITS } from '../../shared/domain/limits.ts';
+import { invalid, Problem, refuseIf } from '../../shared/domain/problem.ts';
+import type { ReceiptView } from '../../shared/domain/schemas/event.ts';
+import { signingSecretFault } from '../../shared/domain/signing.ts';
+import { requireEnabled } from '../../shared/domain/subscription.ts';
+import { targetUrlFault } from '../../shared/domain/target-url.ts';
+import { DAY } from '../../shared/domain/time.ts';
+import { publishContract } from '../../shared/http/ingest-contracts.ts';
+import { type Route, type TenantCall, tenantRoute } from '../../shared/http/route.ts';
+import {
+  acceptEvent,
+  type Draft,
+  type Idempotency,
+  matchingRecipients,
+  receiptOf,
+} from '../../shared/pipeline/accept.ts';
+import { getEvent } from '../../shared/store/events.ts';
+import { findClaim } from '../../shared/store/idempotency.ts';
+import { cachedSubscription } from '../../shared/store/subscriptions.ts';
+import { type Envelope, openEnvelope } from './envelope.ts';
+
+export const publishRoute: Route = tenantRoute(publishContract, async (call) => {
+  const envelope = openEnvelope(call.request.body);
+  const idempotency = idempotencyOf(call);
+  const { type, payload, metadata, destination, subscriptionId } = envelope;
+  const head: Draft['head'] = {
+    origin: 'api',
+    contentType: 'application/json',
+    metadata,
+    destination,
+    addressed: subscriptionId && true,
+  };
+
+  let recipients: Recipient[];
+  try {
+    recipients = await recipientsOf(call, envelope, head);
+  } catch (error) {
+    // The subscription that a first request named may have gone by the time of its repeat.
+    const first = error instanceof Problem && idempotency && (await firstAnswer(call, idempotency));
+    if (first) return first;
+    throw error;
+  }
+  return acceptEvent(call.services, call.tenant, { type, head, body: payload, recipients }, idempotency);
+});
+
+async function recipientsOf(
+  { services, tenant }: TenantCall,
+  envelope: Envelope,
+  head: Draft['head'],
+): Promise<Recipient[]> {
+  const { type, destination, subscriptionId } = envelope;
+  if (destination) {
+    refuseIf('destination.url', targetUrlFault(destination.url, services.env));
+    refuseIf('destination.secret', signingSecretFault(destination.signature, destination.secret));
+    return [DIRECT];
+  }
+  if (!subscriptionId) return matchingRecipients(services, tenant, { type, head });
+
+  const subscription = await cachedSubscription(services.db, tenant, subscriptionId);
+  if (!subscription) throw new Problem(404, 'not_found', 'subscriptionId: no such subscription');
+  requireEnabled(subscription);
+  return [subscriptionId];
+}
+
+function idempotencyOf({ request, tenant }: TenantCall): Idempotency | undefined {
+  const key = request.headers['idempotency-key']?.trim();
+  if (key === undefined) return undefined;
+  if (key === '' || key.length > LIMITS.idempotencyKeyLength) {
+    throw invalid('Idempotency-Key', `must be 1 to ${LIMITS.idempotencyKeyLength} characters`);
+  }
+  return { key: `publish:${key}`, fingerprint: tenant.keyring.digest('request', request.body), rememberMs: DAY };
+}
+
+async function firstAnswer(
+  { services: { db }, tenant }: TenantCall,
+  idempotency: Idempotency,
+): Promise<ReceiptView | undefined> {
+  const claim = await findClaim(db, tenant, idempotency.key, Date.now());
+  const event =
+    claim && claim.fingerprint === idempotency.fingerprint && (await getEvent(db, tenant.space, claim.eventId));
+  return event ? receiptOf(event) : undefined;
+}

@@ -1,0 +1,130 @@
+import * as z from 'zod';
+import { authenticate } from '../access/authenticate.ts';
+import { requireReach, requireScope } from '../access/authorize.ts';
+import type { Principal, Scope } from '../domain/access.ts';
+import { type Id, isId } from '../domain/ids.ts';
+import { notFound, Problem } from '../domain/problem.ts';
+import { tenantIdSchema } from '../domain/schemas/tenant.ts';
+import type { Services } from '../runtime/services.ts';
+import { currentTenant, type OpenTenant } from '../store/tenants.ts';
+import { unlock } from '../vault/tenant-keys.ts';
+import { parseBody, parseQuery } from './input.ts';
+import type { Request } from './request.ts';
+import { json, Response } from './response.ts';
+
+export const TENANT_PATH = '/v1/tenants/{tenant}';
+
+/** All that OpenAPI says about a route. The same schemas validate its requests and type its handler. */
+export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  /** `{name}` is one segment, and `{name+}` one or more. */
+  path: string;
+  operationId: string;
+  summary: string;
+  scope?: Scope;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** Described but not parsed: the handler reads the request's bytes. */
+  rawBody?: z.ZodType | 'bytes';
+  /** Request headers, each with its description. */
+  headers?: Record<string, string>;
+  /** The first is sent when the handler returns a plain value. */
+  statuses: [number, ...number[]];
+  /** A schema for JSON, or the content type of anything else. */
+  response?: z.ZodType<Result> | string;
+}
+
+export interface Exchange {
+  services: Services;
+  request: Request;
+  params: Record<string, string>;
+}
+
+export interface Route extends Contract {
+  serve(exchange: Exchange): Promise<Response>;
+}
+
+export type Call<Query = unknown, Body = unknown> = Exchange & { query: Query; body: Body };
+export type KeyedCall<Query = unknown, Body = unknown> = Call<Query, Body> & { principal: Principal };
+export type TenantCall<Query = unknown, Body = unknown> = KeyedCall<Query, Body> & { tenant: OpenTenant };
+
+type Handler<Input, Result> = (call: Input) => Promise<NoInfer<Result> | Response>;
+type Scoped<Query, Body, Result> = Contract<Query, Body, Result> & { scope: Scope };
+
+const NO_QUERY = z.strictObject({});
+
+/** Open to anyone. */
+export function publicRoute<Query, Body, Result>(
+  contract: Contract<Query, Body, Result>,
+  handle: Handler<Call<Query, Body>, Result>,
+): Route {
+  return { ...contract, serve: async (exchange) => respond(contract, await handle(parsed(contract, exchange))) };
+}
+
+/** For keys that are not bound to a tenant. */
+export function deploymentRoute<Query, Body, Result>(
+  contract: Scoped<Query, Body, Result>,
+  handle: Handler<KeyedCall<Query, Body>, Result>,
+): Route {
+  const serve = async (exchange: Exchange) => {
+    const principal = await admitted(exchange, contract.scope, undefined);
+    return respond(contract, await handle({ ...parsed(contract, exchange), principal }));
+  };
+  return { ...contract, serve };
+}
+
+/** For a path under `TENANT_PATH`. The handler gets the tenant, unlocked. */
+export function tenantRoute<Query, Body, Result>(
+  contract: Scoped<Query, Body, Result>,
+  handle: Handler<TenantCall<Query, Body>, Result>,
+): Route {
+  const serve = async (exchange: Exchange) => {
+    const { services, params } = exchange;
+    const principal = await admitted(exchange, contract.scope, params.tenant);
+    const id = tenantIdSchema.safeParse(params.tenant).data;
+    const tenant = id && (await currentTenant(services.db, id));
+    if (!tenant) throw notFound('tenant');
+    if (principal.space !== undefined && principal.space !== tenant.space) {
+      throw new Problem(401, 'unauthorized', "Authorization: the key's tenant was deleted");
+    }
+    return respond(
+      contract,
+      await handle({ ...parsed(contract, exchange), principal, tenant: await unlock(services, tenant) }),
+    );
+  };
+  return { ...contract, serve };
+}
+
+/** The path's `{id}`. One of the wrong form names nothing, so it is a 404. */
+export function idParam<Prefix extends string>({ params }: Exchange, prefix: Prefix, what: string): Id<Prefix> {
+  const id = params.id ?? '';
+  if (!isId(prefix, id)) throw notFound(what);
+  return id;
+}
+
+async function admitted(
+  { services, request }: Exchange,
+  scope: Scope,
+  tenantId: string | undefined,
+): Promise<Principal> {
+  const principal = await authenticate(services, request);
+  requireReach(principal, tenantId);
+  requireScope(principal, scope);
+  return principal;
+}
+
+function parsed<Query, Body>(contract: Contract<Query, Body>, exchange: Exchange): Call<Query, Body> {
+  const { query, body } = exchange.request;
+  // Outside the API the query is the caller's own business: a sender's signature, a probe's cache buster.
+  const querySchema = contract.query ?? (contract.scope && NO_QUERY);
+  return {
+    ...exchange,
+    query: (querySchema && parseQuery(querySchema, query)) as Query,
+    body: (contract.body && parseBody(contract.body, body)) as Body,
+  };
+}
+
+function respond({ statuses: [status] }: Contract, result: unknown): Response {
+  if (result instanceof Response) return result;
+  return result === undefined ? new Response(status) : json(status, result);
+}

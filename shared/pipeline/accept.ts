@@ -1,0 +1,128 @@
+import { randomInt } from 'node:crypto';
+import type { EventHead } from '../domain/event.ts';
+import { DIRECT, deliveryIdOf, type EventId, newEventId, type Recipient, timeOf } from '../domain/ids.ts';
+import { KIB } from '../domain/limits.ts';
+import { matches } from '../domain/matching.ts';
+import { Problem } from '../domain/problem.ts';
+import { lifetimeOf } from '../domain/retention.ts';
+import type { ReceiptView } from '../domain/schemas/event.ts';
+import type { Space } from '../domain/tenant.ts';
+import { FRESH_FOR, ORPHAN_AFTER } from '../domain/timing.ts';
+import { fault, log } from '../runtime/log.ts';
+import type { Services } from '../runtime/services.ts';
+import { getEvent, putEvent, type StoredEvent, sealEvent } from '../store/events.ts';
+import { claimKey } from '../store/idempotency.ts';
+import { cachedSubscriptions } from '../store/subscriptions.ts';
+import type { OpenTenant } from '../store/tenants.ts';
+import { openWindowFor } from '../store/windows.ts';
+import { adoptOrphans } from './orphans.ts';
+
+const MESSAGE_BODY_BYTES = 16 * KIB;
+
+/** An instance keeps to one shard, so it opens one window a minute. Load spreads as instances are added. */
+const INSTANCE = randomInt(2 ** 32);
+
+export interface Draft {
+  type: string;
+  head: Omit<EventHead, 'size'>;
+  body: Uint8Array;
+  recipients: Recipient[];
+}
+
+export interface Idempotency {
+  key: string;
+  /** If given, a repeat with another one is a conflict. */
+  fingerprint?: string | undefined;
+  rememberMs: number;
+}
+
+export async function matchingRecipients(
+  { db }: Services,
+  tenant: OpenTenant,
+  { type, head }: Pick<Draft, 'type' | 'head'>,
+): Promise<Recipient[]> {
+  const event = { type, ...head };
+  const subscriptions = await cachedSubscriptions(db, tenant);
+  return subscriptions.filter((each) => each.status !== 'disabled' && matches(each, event)).map(({ id }) => id);
+}
+
+/**
+ * Once this returns, the event is owed to its recipients whatever fails next: either the sweep will check its
+ * window, or each delivery has a row in the due index. The messages only make it prompt.
+ */
+export async function acceptEvent(
+  services: Services,
+  tenant: OpenTenant,
+  draft: Draft,
+  idempotency?: Idempotency,
+): Promise<ReceiptView> {
+  const { db } = services;
+  const { space } = tenant;
+  const fresh = newEventId(Date.now(), INSTANCE % tenant.shards);
+  const id = idempotency ? await idFor(services, tenant, fresh, idempotency) : fresh;
+
+  let event = id === fresh ? undefined : await getEvent(db, space, id);
+  let isNew = false;
+  if (!event) {
+    const head = { ...draft.head, size: draft.body.length };
+    const sealed = sealEvent(tenant, { ...draft, id, head, ...lifetimeOf(id, tenant.retentionDays) });
+    if (!isLate(id)) await openWindowFor(db, space, id);
+    isNew = await putEvent(db, space, sealed);
+    event = (isNew ? undefined : await getEvent(db, space, id)) ?? sealed;
+  }
+
+  // The sweep may be past this event's window already, so its deliveries need rows of their own.
+  if (isLate(id)) await adoptOrphans(services, space, event);
+  else await enqueue(services, space, event, isNew);
+
+  log.info(isNew ? 'event queued' : 'event repeated', {
+    tenant: tenant.id,
+    event: id,
+    type: draft.type,
+    source: draft.head.sourceId,
+    deliveries: event.recipients.length,
+  });
+  return receiptOf(event);
+}
+
+export function receiptOf({ id, recipients }: StoredEvent): ReceiptView {
+  const deliveries = recipients.map((recipient) => ({
+    id: deliveryIdOf(id, recipient),
+    subscriptionId: recipient === DIRECT ? null : recipient,
+  }));
+  return { id, deliveries };
+}
+
+function isLate(id: EventId): boolean {
+  return Date.now() - timeOf(id) > FRESH_FOR;
+}
+
+async function idFor({ db }: Services, tenant: OpenTenant, fresh: EventId, idempotency: Idempotency): Promise<EventId> {
+  const { key, fingerprint, rememberMs } = idempotency;
+  const now = timeOf(fresh);
+  const claim = await claimKey(db, tenant, key, { eventId: fresh, fingerprint, expiresAt: now + rememberMs }, now);
+  if (claim.fingerprint === fingerprint) return claim.eventId;
+  throw new Problem(409, 'idempotency_conflict', 'Idempotency-Key: already used with another body');
+}
+
+async function enqueue(
+  { queue }: Services,
+  space: Space,
+  { recipients, ...event }: StoredEvent,
+  isNew: boolean,
+): Promise<void> {
+  const carried = (event.body?.length ?? 0) <= MESSAGE_BODY_BYTES ? event : { ...event, body: undefined };
+  // A repeat cannot tell whether the first request's messages went out. Its own arrive once that shows in the table.
+  const at = isNew ? undefined : timeOf(event.id) + ORPHAN_AFTER;
+  try {
+    await queue.send(
+      recipients.map((recipient) => ({
+        message: { kind: 'first', space, id: deliveryIdOf(event.id, recipient), event: carried },
+        at,
+      })),
+    );
+  } catch (error) {
+    // An error would make the caller send it again, and without an idempotency key that is a second event.
+    log.warn('event left to the sweep', { event: event.id, ...fault(error) });
+  }
+}

@@ -1,0 +1,40 @@
+import type { Recipient } from '../domain/ids.ts';
+import type { Space } from '../domain/tenant.ts';
+import { SECOND } from '../domain/time.ts';
+import { scheduled } from '../domain/timing.ts';
+import type { Services } from '../runtime/services.ts';
+import { type Drain, drainCell } from '../store/drains.ts';
+import { type Change, revise } from '../store/revisions.ts';
+
+/** How long one announcement covers further holds. */
+const ANNOUNCEMENT_LASTS = 30 * SECOND;
+
+/** A drain that finds nothing stays this long after an announcement: the rows may not be in the index yet. */
+export const DRAIN_LINGER: number = 2 * ANNOUNCEMENT_LASTS;
+
+/** Call it before holding a delivery, so that no crash leaves a held row without a drain. */
+export function announceHold(services: Services, space: Space, recipient: Recipient): Promise<void> {
+  return reschedule(services, space, recipient, (drain) => {
+    const now = Date.now();
+    if (drain && now - drain.announcedAt < ANNOUNCEMENT_LASTS) return undefined;
+    // Due soon, whatever the holder saw: the pause that it read may have been lifted since.
+    return { ...(drain && drain.dueAt <= now + SECOND ? drain : scheduled(now + SECOND, now)), announcedAt: now };
+  });
+}
+
+/** Has the recipient's drain, if it has one, look again now. */
+export function wakeDrain(services: Services, space: Space, recipient: Recipient): Promise<void> {
+  return reschedule(services, space, recipient, (drain) => drain && { ...drain, ...scheduled(Date.now(), Date.now()) });
+}
+
+async function reschedule(
+  { db, queue }: Services,
+  space: Space,
+  recipient: Recipient,
+  change: Change<Drain>,
+): Promise<void> {
+  const { before, after } = await revise(drainCell(db, space, recipient), change);
+  if (after && after.dueAt !== before?.dueAt) {
+    await queue.send([{ message: { kind: 'drain', space, recipient, hops: 0 }, at: after.dueAt }]);
+  }
+}

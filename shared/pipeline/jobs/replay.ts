@@ -1,0 +1,61 @@
+import pMap from 'p-map';
+import { ended } from '../../domain/delivery.ts';
+import { deliveryIdOf, idFloor, type SubscriptionId, timeOf } from '../../domain/ids.ts';
+import { matches, typeMatches } from '../../domain/matching.ts';
+import { isPastRetention } from '../../domain/retention.ts';
+import type { Subscription } from '../../domain/subscription.ts';
+import { deliveryCell, unrecorded } from '../../store/deliveries.ts';
+import { openHead, openType, readEvents, type StoredEvent } from '../../store/events.ts';
+import { justAfter } from '../../store/keys.ts';
+import { revise } from '../../store/revisions.ts';
+import { chunks } from '../../store/streams.ts';
+import { subscriptionCell } from '../../store/subscriptions.ts';
+import type { OpenTenant } from '../../store/tenants.ts';
+import { announceHold } from '../drains.ts';
+import { timeRange, within } from '../event-log.ts';
+import { reopenedAndHeld } from './bulk.ts';
+import { STEP_SIZE, type Steps, tenantSteps } from './steps.ts';
+
+export interface ReplayOrder {
+  subscriptionId: SubscriptionId;
+  since: number;
+  until?: number | undefined;
+  eventType?: string | undefined;
+}
+
+/** Sends the events that the subscription matches today. A delivery that is still owed is left to run its course. */
+export const replayEvents: Steps = tenantSteps<ReplayOrder>(async function* (services, tenant, order, job) {
+  const { db } = services;
+  const subscription = await subscriptionCell(db, tenant, order.subscriptionId).read();
+  if (!subscription) return;
+
+  const replay = (event: StoredEvent) => {
+    const unsent = unrecorded(event, subscription.id);
+    // With no row, an original recipient's first attempt is still to come. For any other, there was never one.
+    const absent = event.recipients.includes(subscription.id) ? unsent : ended(unsent, 'cancelled', 'purged');
+    const cell = deliveryCell(db, tenant.space, deliveryIdOf(event.id, subscription.id));
+    return revise(cell, (row) => reopenedAndHeld(row ?? absent, job));
+  };
+
+  const range = within(timeRange('evt', order), { from: job.cursor, to: idFloor('evt', timeOf(job.id) + 1) });
+  for await (const events of chunks(readEvents(db, tenant, { ...range, firstPage: STEP_SIZE }), STEP_SIZE)) {
+    const chosen = events.filter((event) => isWanted(tenant, subscription, order, event));
+    if (chosen.length > 0) await announceHold(services, tenant.space, subscription.id);
+    const results = await pMap(chosen, replay, { concurrency: 10 });
+    yield {
+      cursor: justAfter(events.at(-1)?.id),
+      examined: events.length,
+      changed: results.filter(({ changed }) => changed).length,
+    };
+  }
+});
+
+function isWanted(tenant: OpenTenant, subscription: Subscription, order: ReplayOrder, event: StoredEvent): boolean {
+  if (isPastRetention(event, tenant.retentionDays, Date.now())) return false;
+  const type = openType(tenant, event.id, event.type);
+  if (order.eventType !== undefined && !typeMatches(order.eventType, type)) return false;
+  const head = openHead(tenant, event);
+  return head.addressed || head.destination
+    ? event.recipients.includes(subscription.id)
+    : matches(subscription, { type, ...head });
+}

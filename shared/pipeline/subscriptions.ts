@@ -1,0 +1,49 @@
+import { CLOSED } from '../domain/breaker.ts';
+import type { SubscriptionId } from '../domain/ids.ts';
+import type { Subscription } from '../domain/subscription.ts';
+import { log } from '../runtime/log.ts';
+import type { Services } from '../runtime/services.ts';
+import { breakerCell } from '../store/breakers.ts';
+import { revise } from '../store/revisions.ts';
+import { subscriptionCell } from '../store/subscriptions.ts';
+import { type OpenTenant, touchTenant } from '../store/tenants.ts';
+import { wakeDrain } from './drains.ts';
+import { announce } from './operational.ts';
+
+/** Applies a change and all that follows from it. Returns nothing if there is no such subscription. */
+export async function changeSubscription(
+  services: Services,
+  tenant: OpenTenant,
+  id: SubscriptionId,
+  change: (current: Subscription) => Subscription | undefined | Promise<Subscription | undefined>,
+): Promise<Subscription | undefined> {
+  const { db } = services;
+  const { before, after, changed } = await revise(subscriptionCell(db, tenant, id), async (current) => {
+    const next = current && (await change(current));
+    return next && { ...next, updatedAt: Date.now() };
+  });
+  if (!changed || !before || !after) return after;
+
+  await touchTenant(db, tenant);
+  // Old failures say nothing about a new address, and would disable a revived subscription at its first slip.
+  const startsOver = before.url !== after.url || (before.status === 'disabled' && after.status !== 'disabled');
+  await (startsOver ? resetBreaker(services, tenant, id) : wakeDrain(services, tenant.space, id));
+
+  if (after.status === 'disabled' && before.status !== 'disabled') {
+    const data = { subscriptionId: id, reason: after.disabledReason ?? null };
+    log.warn('subscription disabled', { tenant: tenant.id, subscription: id, reason: data.reason });
+    await announce(services, tenant, 'subscription.disabled', data);
+  } else {
+    await announce(services, tenant, 'subscription.changed', { subscriptionId: id, status: after.status });
+  }
+  return after;
+}
+
+export async function resetBreaker(services: Services, tenant: OpenTenant, id: SubscriptionId): Promise<void> {
+  const { before } = await revise(
+    breakerCell(services.db, { space: tenant.space, id }),
+    (breaker) => breaker && CLOSED,
+  );
+  await wakeDrain(services, tenant.space, id);
+  if (before && before.state !== 'closed') await announce(services, tenant, 'breaker.closed', { subscriptionId: id });
+}
