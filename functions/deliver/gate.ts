@@ -1,0 +1,103 @@
+import {
+  abandonProbe,
+  admit,
+  afterAttempt,
+  type Breaker,
+  CLOSED,
+  hasFailedTooLong,
+  startProbe,
+} from '../../shared/domain/breaker.ts';
+import { randomDigits } from '../../shared/domain/ids.ts';
+import type { Outcome } from '../../shared/domain/retry.ts';
+import type { Subscription } from '../../shared/domain/subscription.ts';
+import { announce } from '../../shared/pipeline/operational.ts';
+import { changeSubscription } from '../../shared/pipeline/subscriptions.ts';
+import { log } from '../../shared/runtime/log.ts';
+import type { Services } from '../../shared/runtime/services.ts';
+import { type BreakerId, breakerCell } from '../../shared/store/breakers.ts';
+import { revise, type Stored } from '../../shared/store/revisions.ts';
+import type { OpenTenant } from '../../shared/store/tenants.ts';
+
+const NOTICES = { open: 'breaker.opened', half_open: 'breaker.half_opened', closed: 'breaker.closed' } as const;
+
+/** Leave to make an attempt. With a ticket, it is the breaker's one probe. */
+export interface Pass {
+  ticket?: string;
+}
+
+export interface Caller {
+  tenant: OpenTenant;
+  subscription: Subscription;
+  /** The delivery is of an operational event. What it does to a breaker raises no other, so there are no loops. */
+  quiet: boolean;
+}
+
+/** One batch's view of a subscription's breaker. Its changes go out one at a time, so they do not fight each other. */
+export class Gate {
+  readonly #services: Services;
+  readonly #id: BreakerId;
+  #breaker: Stored<Breaker> | undefined;
+  #writes: Promise<unknown> = Promise.resolve();
+
+  constructor(services: Services, id: BreakerId, breaker: Stored<Breaker> | undefined) {
+    this.#services = services;
+    this.#id = id;
+    this.#breaker = breaker;
+  }
+
+  isShut(): boolean {
+    return admit(this.#breaker ?? CLOSED, Date.now()).kind === 'wait';
+  }
+
+  async enter(caller: Caller, leaseUntil: number): Promise<Pass | undefined> {
+    const ticket = randomDigits(10);
+    const breaker = await this.#change(caller, (current) =>
+      admit(current, Date.now()).kind === 'probe' ? startProbe(current, ticket, leaseUntil) : current,
+    );
+    if (breaker.probe === ticket) return { ticket };
+    return breaker.state === 'closed' ? {} : undefined;
+  }
+
+  /** For a pass that was not used after all. */
+  async leave(caller: Caller, { ticket }: Pass): Promise<void> {
+    if (ticket) await this.#change(caller, (current) => abandonProbe(current, ticket));
+  }
+
+  async report(caller: Caller, { ticket }: Pass, outcome: Outcome): Promise<void> {
+    const { tenant, subscription } = caller;
+    const breaker = await this.#change(caller, (current) =>
+      afterAttempt(current, subscription.breaker ?? {}, { outcome, ticket }, Date.now()),
+    );
+    if (outcome === 'success' || (outcome !== 'gone' && !hasFailedTooLong(breaker, Date.now()))) return;
+
+    await changeSubscription(this.#services, tenant, subscription.id, (current) =>
+      // The verdict is about the address that was tried.
+      current.status === 'disabled' || current.url !== subscription.url
+        ? undefined
+        : { ...current, status: 'disabled', disabledReason: outcome === 'gone' ? 'gone' : 'failing' },
+    );
+  }
+
+  async #change({ tenant, quiet }: Caller, change: (current: Breaker) => Breaker): Promise<Breaker> {
+    const write = this.#writes.then(async () => {
+      const revised = await revise(
+        breakerCell(this.#services.db, this.#id),
+        (current) => {
+          const next = change(current ?? CLOSED);
+          return next === (current ?? CLOSED) ? undefined : next;
+        },
+        { value: this.#breaker },
+      );
+      this.#breaker = revised.after;
+      return revised;
+    });
+    this.#writes = write.catch(() => undefined);
+
+    const { before = CLOSED, after = CLOSED } = await write;
+    if (before.state !== after.state) {
+      log.info('breaker changed', { tenant: tenant.id, subscription: this.#id.id, state: after.state });
+      if (!quiet) await announce(this.#services, tenant, NOTICES[after.state], { subscriptionId: this.#id.id });
+    }
+    return after;
+  }
+}

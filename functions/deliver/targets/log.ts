@@ -1,0 +1,27 @@
+import { isUtf8 } from 'node:buffer';
+import { eventIdOf } from '../../../shared/domain/ids.ts';
+import { KIB } from '../../../shared/domain/limits.ts';
+import { log } from '../../../shared/runtime/log.ts';
+import type { Target } from './target.ts';
+
+/** JSON escapes can make it six times as long, and a log event has to stay whole. */
+const LOGGED_BYTES = 32 * KIB;
+
+export const logTarget: Target = async (_services, { tenant, subscription, id, type, head, body }) => {
+  log.info('event', {
+    tenant: tenant.id,
+    event: eventIdOf(id),
+    subscription: subscription?.id,
+    type,
+    source: head.sourceId,
+    size: body.length,
+    ...(subscription?.includeBody && bodyFields(body)),
+  });
+  return { outcome: 'success' };
+};
+
+function bodyFields(body: Buffer): object {
+  const part = body.subarray(0, LOGGED_BYTES);
+  const bodyEncoding = isUtf8(body) ? 'utf8' : 'base64';
+  return { body: part.toString(bodyEncoding), bodyEncoding, truncated: part.length < body.length };
+}

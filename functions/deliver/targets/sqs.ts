@@ -1,0 +1,49 @@
+import { isUtf8 } from 'node:buffer';
+import { SendMessageCommand } from '@aws-sdk/client-sqs';
+import { headerSafe } from '../../../shared/domain/headers.ts';
+import { eventIdOf } from '../../../shared/domain/ids.ts';
+import { MIB } from '../../../shared/domain/limits.ts';
+import { allowedQueueUrl } from '../../../shared/domain/target-queue.ts';
+import type { Target } from './target.ts';
+
+const REFUSED_BY_SQS = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
+
+export const sqsTarget: Target = async ({ env, sqs }, { tenant, subscription, id, type, head, body, timeoutMs }) => {
+  const queueUrl = allowedQueueUrl(subscription?.url ?? '', env.allowedQueueArns);
+  if (!queueUrl)
+    return { outcome: 'failure', error: 'blocked', errorDetail: 'The deployment does not allow this queue' };
+
+  const isText = body.length > 0 && isUtf8(body) && !REFUSED_BY_SQS.test(body.toString());
+  // SQS takes no empty message, and a newline decodes to nothing.
+  const text = isText ? body.toString() : body.toString('base64') || '\n';
+  const attributes = Object.entries({
+    'webhook-id': eventIdOf(id),
+    'webhook-event-type': headerSafe(type),
+    'content-type': headerSafe(head.contentType || 'application/octet-stream'),
+    'content-encoding': isText ? 'identity' : 'base64',
+    tenant: tenant.id,
+  });
+  const size =
+    Buffer.byteLength(text) +
+    attributes.reduce((sum, [name, value]) => sum + name.length + 'String'.length + value.length, 0);
+  if (size > MIB) return { outcome: 'rejected', error: 'too_large', errorDetail: 'An SQS message holds at most 1 MiB' };
+
+  const command = new SendMessageCommand({
+    QueueUrl: queueUrl,
+    MessageBody: text,
+    MessageAttributes: Object.fromEntries(
+      attributes.map(([name, StringValue]) => [name, { DataType: 'String', StringValue }]),
+    ),
+    ...(queueUrl.endsWith('.fifo') && { MessageGroupId: tenant.id, MessageDeduplicationId: id }),
+  });
+  try {
+    await sqs.send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
+    return { outcome: 'success' };
+  } catch (error) {
+    return {
+      outcome: 'failure',
+      error: 'queue',
+      errorDetail: `SQS did not take it: ${error instanceof Error ? error.name : 'unknown error'}`,
+    };
+  }
+};

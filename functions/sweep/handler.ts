@@ -1,0 +1,14 @@
+import middy from '@middy/core';
+import type { Context } from 'aws-lambda';
+import { SECOND } from '../../shared/domain/time.ts';
+import { connect } from '../../shared/runtime/services.ts';
+import { sweep } from './sweep.ts';
+
+/** Time for the steps under way to finish and save their place. */
+const WIND_DOWN = 10 * SECOND;
+
+const services = connect(process.env);
+
+export const handler: (event: unknown, context: Context) => Promise<void> = middy<unknown, void>().handler(
+  (_event, context) => sweep(services, Date.now() + context.getRemainingTimeInMillis() - WIND_DOWN),
+);

@@ -1,0 +1,40 @@
+import { fault, log } from '../../shared/runtime/log.ts';
+import type { Services } from '../../shared/runtime/services.ts';
+
+/** One invocation of the sweep: its deadline, and what it has done so far. */
+export class Run {
+  readonly services: Services;
+  readonly deadline: number;
+  readonly counts: Record<'enqueued' | 'checked' | 'orphans' | 'jobs' | 'faults', number> = {
+    enqueued: 0,
+    checked: 0,
+    orphans: 0,
+    jobs: 0,
+    faults: 0,
+  };
+  /** How long the most overdue work had been waiting for it. */
+  lagMs = 0;
+
+  constructor(services: Services, deadline: number) {
+    this.services = services;
+    this.deadline = deadline;
+  }
+
+  get isOutOfTime(): boolean {
+    return Date.now() >= this.deadline;
+  }
+
+  sawWorkDueAt(time: number): void {
+    this.lagMs = Math.max(this.lagMs, Date.now() - time);
+  }
+
+  /** One piece of work that fails must not keep the sweep from the rest. It stays where it is for the next run. */
+  async isolated(step: string, work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      this.counts.faults++;
+      log.error('sweep step failed', { step, ...fault(error) });
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import pMap from 'p-map';
+import type { JobId } from '../../shared/domain/ids.ts';
+import { DAY } from '../../shared/domain/time.ts';
+import { runJob, startSystemJob } from '../../shared/pipeline/jobs/runner.ts';
+import { Cache } from '../../shared/runtime/cache.ts';
+import { log } from '../../shared/runtime/log.ts';
+import type { Services } from '../../shared/runtime/services.ts';
+import type { DueEntry } from '../../shared/store/due.ts';
+import { spaceIn } from '../../shared/store/keys.ts';
+import { enqueueDue } from './due.ts';
+import { Run } from './run.ts';
+import { checkWindows } from './windows.ts';
+
+const standingJobs = new Cache<void>({ maxAgeMs: DAY, maxEntries: 1 });
+
+/** Everything it works from is in the table, so it needs no memory of earlier runs and any outage only delays it. */
+export async function sweep(services: Services, deadline: number): Promise<void> {
+  const run = new Run(services, deadline);
+  await run.isolated('standing jobs', () =>
+    standingJobs.get('expire_bodies', () => startSystemJob(services, 'expire_bodies', undefined, 'job_EXPIRE')),
+  );
+  await Promise.all([checkWindows(run), enqueueDue(run).then((jobs) => runJobs(run, jobs))]);
+
+  log.info('sweep done', { ...run.counts, lagMs: run.lagMs });
+  if (run.counts.faults > 0) throw new Error(`${run.counts.faults} steps of the sweep failed`);
+}
+
+/** A job that is cut short goes to the back of the line, so a long one cannot starve the others. */
+async function runJobs(run: Run, jobs: DueEntry[]): Promise<void> {
+  const work = async ({ pk, sk }: DueEntry) => {
+    if (run.isOutOfTime) return;
+    await runJob(run.services, spaceIn(pk), sk as JobId, run.deadline);
+    run.counts.jobs++;
+  };
+  await pMap(
+    jobs.toSorted((a, b) => a.wakeAt - b.wakeAt),
+    (job) => run.isolated('job', () => work(job)),
+    { concurrency: 4 },
+  );
+}
