@@ -1,0 +1,5 @@
+import { type HttpHandler, httpHandler } from '../../shared/http/router.ts';
+import { connect } from '../../shared/runtime/services.ts';
+import { adminRoutes } from './routes.ts';
+
+export const handler: HttpHandler = httpHandler(connect(process.env), adminRoutes);

@@ -1,0 +1,44 @@
+import * as z from 'zod';
+import { ingestContracts } from '../../shared/http/ingest-contracts.ts';
+import { type Contract, publicRoute, type Route } from '../../shared/http/route.ts';
+import { once } from '../../shared/runtime/cache.ts';
+import { describeApi } from './openapi.ts';
+import { deliveryRoutes } from './routes/deliveries.ts';
+import { dlqRoutes } from './routes/dlq.ts';
+import { eventRoutes } from './routes/events.ts';
+import { jobRoutes } from './routes/jobs.ts';
+import { operationRoutes } from './routes/operations.ts';
+import { subscriptionActionRoutes } from './routes/subscription-actions.ts';
+import { subscriptionRoutes } from './routes/subscriptions.ts';
+import { tenantRoutes } from './routes/tenants.ts';
+
+const description = once(() => describeApi(allContracts()));
+
+const openApiRoute = publicRoute(
+  {
+    method: 'GET',
+    path: '/openapi.json',
+    operationId: 'getOpenApi',
+    summary: 'Describe the API',
+    statuses: [200],
+    response: z.record(z.string(), z.unknown()),
+  },
+  async ({ services }) => ({ ...description(), servers: [{ url: services.env.publicUrl }] }),
+);
+
+export const adminRoutes: Route[] = [
+  ...tenantRoutes,
+  ...subscriptionRoutes,
+  ...subscriptionActionRoutes,
+  ...eventRoutes,
+  ...deliveryRoutes,
+  ...jobRoutes,
+  ...dlqRoutes,
+  ...operationRoutes,
+  openApiRoute,
+];
+
+/** The route table of the whole API. */
+export function allContracts(): Contract[] {
+  return [...ingestContracts, ...adminRoutes];
+}

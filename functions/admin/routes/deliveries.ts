@@ -1,0 +1,178 @@
+import { type Attempt, type Delivery, ended, isOwed, reopened } from '../../../shared/domain/delivery.ts';
+import { eventIdOf, subscriptionIdOf, timeOf } from '../../../shared/domain/ids.ts';
+import { notFound, Problem } from '../../../shared/domain/problem.ts';
+import { idSchema, pageOf, pageQuery } from '../../../shared/domain/schemas/common.ts';
+import {
+  type AttemptView,
+  attemptView,
+  type DeliveryView,
+  deliveryStatusSchema,
+  deliveryView,
+} from '../../../shared/domain/schemas/delivery.ts';
+import { deadLetterFilter } from '../../../shared/domain/schemas/job.ts';
+import { requireEnabled } from '../../../shared/domain/subscription.ts';
+import { iso, isoOrNull } from '../../../shared/domain/time.ts';
+import { paginate, viewPage } from '../../../shared/http/paging.ts';
+import { idParam, type Route, TENANT_PATH, type TenantCall, tenantRoute } from '../../../shared/http/route.ts';
+import { deliveryLog, findDelivery, fitsFilter, timeRange, within } from '../../../shared/pipeline/event-log.ts';
+import { deliveryCell, openAttempts, rangeOfEvents } from '../../../shared/store/deliveries.ts';
+import { openType } from '../../../shared/store/events.ts';
+import { sortable } from '../../../shared/store/keys.ts';
+import { type Change, revise } from '../../../shared/store/revisions.ts';
+import { subscriptionCell } from '../../../shared/store/subscriptions.ts';
+import type { OpenTenant } from '../../../shared/store/tenants.ts';
+
+const PATH = `${TENANT_PATH}/deliveries/{id}`;
+
+const listQuery = pageQuery.extend({
+  ...deadLetterFilter.shape,
+  status: deliveryStatusSchema.optional(),
+  eventId: idSchema('evt').optional(),
+});
+
+export const deliveryRoutes: Route[] = [
+  tenantRoute(
+    {
+      method: 'GET',
+      path: `${TENANT_PATH}/deliveries`,
+      operationId: 'listDeliveries',
+      summary: 'List deliveries',
+      scope: 'read',
+      query: listQuery,
+      statuses: [200],
+      response: pageOf(deliveryView),
+    },
+    async ({ services, tenant, query }) => {
+      const { status, eventId } = query;
+      const bounds = within(timeRange('dlv', query), eventId ? rangeOfEvents(eventId) : {});
+      const page = await paginate(query, {
+        read: (range) => deliveryLog(services.db, tenant, within(range, bounds), status),
+        positionOf: ({ id }) => id,
+        keep: (delivery) => (status ?? delivery.status) === delivery.status && fitsFilter(tenant, delivery, query),
+      });
+      return viewPage(page, (delivery) => viewOf(tenant, delivery));
+    },
+  ),
+
+  tenantRoute(
+    {
+      method: 'GET',
+      path: PATH,
+      operationId: 'getDelivery',
+      summary: 'Read a delivery',
+      scope: 'read',
+      statuses: [200],
+      response: deliveryView,
+    },
+    async (call) => viewOf(call.tenant, await deliveryInPath(call)),
+  ),
+
+  tenantRoute(
+    {
+      method: 'GET',
+      path: `${PATH}/attempts`,
+      operationId: 'listAttempts',
+      summary: "List a delivery's attempts",
+      scope: 'read',
+      query: pageQuery,
+      statuses: [200],
+      response: pageOf(attemptView),
+    },
+    async (call) => {
+      const delivery = await deliveryInPath(call);
+      const attempts = openAttempts(call.tenant, delivery).reverse();
+      return paginate(call.query, {
+        read: () => attempts.map((attempt, index) => viewAttempt(attempt, delivery.attemptCount - index)),
+        positionOf: ({ number }) => sortable(number),
+      });
+    },
+  ),
+
+  tenantRoute(
+    {
+      method: 'POST',
+      path: `${PATH}/retry`,
+      operationId: 'retryDelivery',
+      summary: 'Attempt a delivery now, starting over if it has ended',
+      scope: 'manage',
+      statuses: [202],
+      response: deliveryView,
+    },
+    async (call) => {
+      const { services, tenant } = call;
+      const found = await deliveryInPath(call);
+      await requireSendable(call, found);
+      // With no row, its first message is still on its way.
+      const delivery = await changed(call, found, (row) => row && reopened(row, Date.now()));
+      if ('rev' in delivery)
+        await services.queue.send([{ message: { kind: 'due', space: tenant.space, id: delivery.id } }]);
+      return viewOf(tenant, delivery);
+    },
+  ),
+
+  tenantRoute(
+    {
+      method: 'POST',
+      path: `${PATH}/cancel`,
+      operationId: 'cancelDelivery',
+      summary: 'Cancel a delivery that is still owed',
+      scope: 'manage',
+      statuses: [200],
+      response: deliveryView,
+    },
+    async (call) => {
+      const found = await deliveryInPath(call);
+      const delivery = await changed(call, found, (row) =>
+        isOwed(row ?? found) ? ended(row ?? found, 'cancelled', 'cancelled_by_request') : undefined,
+      );
+      if (delivery.status !== 'cancelled')
+        throw new Problem(409, 'delivery_ended', `The delivery has already ended as ${delivery.status}`);
+      return viewOf(call.tenant, delivery);
+    },
+  ),
+];
+
+async function deliveryInPath(call: TenantCall): Promise<Delivery> {
+  const delivery = await findDelivery(call.services.db, call.tenant, idParam(call, 'dlv', 'delivery'));
+  if (!delivery) throw notFound('delivery');
+  return delivery;
+}
+
+async function changed({ services, tenant }: TenantCall, found: Delivery, change: Change<Delivery>): Promise<Delivery> {
+  return (await revise(deliveryCell(services.db, tenant.space, found.id), change)).after ?? found;
+}
+
+async function requireSendable({ services, tenant }: TenantCall, { id }: Delivery): Promise<void> {
+  const subscriptionId = subscriptionIdOf(id);
+  if (!subscriptionId) return;
+  const subscription = await subscriptionCell(services.db, tenant, subscriptionId).read();
+  if (!subscription) throw new Problem(409, 'subscription_deleted', "The delivery's subscription was deleted");
+  requireEnabled(subscription);
+}
+
+function viewOf(tenant: OpenTenant, { id, status, reason, owed, attemptCount, sealedType }: Delivery): DeliveryView {
+  return {
+    id,
+    eventId: eventIdOf(id),
+    eventType: openType(tenant, eventIdOf(id), sealedType),
+    subscriptionId: subscriptionIdOf(id),
+    status,
+    reason: reason ?? null,
+    held: owed?.held ?? false,
+    attemptCount,
+    nextAttemptAt: owed?.held ? null : isoOrNull(owed?.dueAt),
+    createdAt: iso(timeOf(id)),
+  };
+}
+
+function viewAttempt(attempt: Attempt, number: number): AttemptView {
+  return {
+    number,
+    statusCode: attempt.statusCode ?? null,
+    error: attempt.error ?? null,
+    errorDetail: attempt.errorDetail ?? null,
+    durationMs: attempt.durationMs,
+    responseBody: attempt.responseBody ?? null,
+    startedAt: iso(attempt.startedAt),
+  };
+}
