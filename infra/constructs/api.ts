@@ -43,7 +43,7 @@ export class Api extends Construct {
 
   /** Sends the given route keys, such as `GET /metrics` or `$default`, to a function. */
   route(routeKeys: readonly string[], handler: IFunction): void {
-    const integration = new HttpLambdaIntegration(handler.node.id, handler, { scopePermissionToRoute: false });
+    const integration = new HttpLambdaIntegration(handler.node.id, handler);
     for (const key of routeKeys) {
       const [method, path] = key.split(' ');
       const routeKey = path
