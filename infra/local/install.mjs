@@ -1,7 +1,9 @@
 // Runs before `npm start` and `npm test`, on whatever Node the machine has, and installs what is missing.
 import { spawnSync } from 'node:child_process';
-import { existsSync, lstatSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { readlink } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -20,9 +22,39 @@ function upToDate() {
   );
 }
 
-if (!upToDate()) {
-  console.log('Installing dependencies...');
+function isRunning(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Two runs started side by side would each empty the folder that the other is filling. */
+async function lock(path) {
+  mkdirSync(dirname(path), { recursive: true });
+  for (;;) {
+    try {
+      return symlinkSync(String(process.pid), path);
+    } catch (error) {
+      if (error.code !== 'EEXIST') throw error;
+    }
+    const holder = await readlink(path).catch(() => undefined);
+    if (holder && !isRunning(Number(holder))) rmSync(path, { force: true });
+    await setTimeout(200);
+  }
+}
+
+function install() {
   const flags = ['--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
   const { npm_node_execpath: node, npm_execpath: npm } = process.env;
-  process.exitCode = spawnSync(node, [npm, 'ci', ...flags], { cwd: root, stdio: 'inherit' }).status ?? 1;
+  return spawnSync(node, [npm, 'ci', ...flags], { cwd: root, stdio: 'inherit' }).status ?? 1;
+}
+
+if (!upToDate()) {
+  console.log('Installing dependencies...');
+  const lockPath = join(root, 'cdk.out', 'install.lock');
+  await lock(lockPath);
+  if (!upToDate()) process.exitCode = install();
+  rmSync(lockPath, { force: true });
 }

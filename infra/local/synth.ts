@@ -34,9 +34,12 @@ export async function synthesize(settings: Settings, onStart?: () => void): Prom
     // CDK's template validator takes most of a synth's time. `cdk synth` and the tests run it.
     const env = { ...process.env, CDK_VALIDATION: 'false' };
     await promisify(execFile)(process.execPath, [PATHS.synthScript, draft, json], { env });
+    // A file was saved meanwhile, so the draft may not be what its name says.
+    if (!folder.endsWith(fingerprint(json))) return await synthesize(settings);
     // The rename is atomic. If it fails because another runner got there first, that result is as good.
     fs.renameSync(draft, folder);
   } catch (error) {
+    if (error instanceof LocalError) throw error;
     if (!fs.existsSync(folder)) {
       const { stderr, message } = error as Error & { stderr?: string };
       throw new LocalError(`The CDK app did not synthesize:\n${stderr || message}`);
