@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import { runSimulation } from '@cloud-copilot/iam-simulate';
 import { ACCOUNT, localArn } from '../../infra/local/account.ts';
 import type { Deployment } from '../../infra/local/deployment.ts';
@@ -53,7 +54,10 @@ export function accessesOf({ function: caller, service, operation, input }: Call
   }
 }
 
-/** Decides accesses by the policies in the template, with an IAM simulator. */
+/**
+ * Decides accesses by the policies in the template, with an IAM simulator.
+ * `TEST_ACCESS_LOG=file` lists them there, which shows the grants that no test needs.
+ */
 export function createIam(deployment: Deployment): (access: Access) => Promise<boolean> {
   const functions = deployment.resources('AWS::Lambda::Function');
   const policies = deployment.resources<{ Roles: string[]; PolicyDocument: object }>('AWS::IAM::Policy');
@@ -61,6 +65,7 @@ export function createIam(deployment: Deployment): (access: Access) => Promise<b
   const decided = new Map<string, Promise<boolean>>();
 
   async function simulate({ function: caller, action, resource, context }: Access) {
+    if (process.env.TEST_ACCESS_LOG) appendFileSync(process.env.TEST_ACCESS_LOG, `${caller} ${action} ${resource}\n`);
     const role = functions.find(({ id }) => id === caller)?.properties.Role ?? '';
     const keyPolicy = keys.find(({ arn }) => arn === resource)?.properties.KeyPolicy ?? DEFAULT_KEY_POLICY;
     const response = await runSimulation(

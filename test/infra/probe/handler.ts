@@ -38,9 +38,15 @@ async function ask(url: string, event: Json) {
 
 async function callAws([service, operation, input]: Json) {
   if (input.Plaintext) input.Plaintext = Buffer.from(input.Plaintext);
+  if (input.CiphertextBlob) input.CiphertextBlob = Buffer.from(input.CiphertextBlob, 'base64');
   try {
     const output = await (await clients[service]())[operation](input);
-    return { ...output, Body: await output.Body?.transformToString() };
+    return {
+      ...output,
+      Body: await output.Body?.transformToString(),
+      Plaintext: output.Plaintext && Buffer.from(output.Plaintext).toString(),
+      CiphertextBlob: output.CiphertextBlob && Buffer.from(output.CiphertextBlob).toString('base64'),
+    };
   } catch (error) {
     return { error: (error as Error).name };
   }

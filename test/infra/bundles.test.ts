@@ -1,0 +1,49 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { findFunction } from '../../infra/local/lambda/functions.ts';
+import { Instance } from '../../infra/local/lambda/instance.ts';
+import { FUNCTIONS } from '../../shared/domain/names.ts';
+import { type Stack, startStack } from '../support/stack.ts';
+
+let stack: Stack;
+beforeAll(async () => {
+  stack = await startStack();
+});
+afterAll(() => stack.stop());
+
+const specOf = (name: string) => findFunction(stack.run.functions, name).spec;
+
+async function load(spec: ReturnType<typeof specOf>) {
+  const lines: string[] = [];
+  const instance = new Instance({ ...spec, log: (line) => lines.push(line) });
+  const { error } = await instance.loaded;
+  instance.kill();
+  await instance.exited;
+  return error && lines.join('\n');
+}
+
+it.each(FUNCTIONS)("loads %s, and each chunk that it may import later, under Lambda's flags", async (name) => {
+  const spec = specOf(name);
+  const everyChunk = readdirSync(spec.codeFolder)
+    .filter((file) => file.endsWith('.mjs'))
+    .flatMap((file) => ['--import', `./${file}`]);
+  expect(await load({ ...spec, nodeArgs: everyChunk })).toBeUndefined();
+});
+
+it('reports a bundle that has no such handler', async () => {
+  const spec = specOf('console');
+  expect(await load({ ...spec, env: { ...spec.env, _HANDLER: 'handler.other' } })).toContain('Runtime.HandlerNotFound');
+});
+
+it.each(['ingest', 'deliver'])('keeps the S3 client out of the cold load of %s', (name) => {
+  const { codeFolder } = specOf(name);
+  const read = (file: string) => readFileSync(join(codeFolder, file), 'utf8');
+  const cold = new Set(['handler.mjs']);
+  for (const file of cold) {
+    for (const [, chunk] of read(file).matchAll(/(?:from|import)"\.\/([\w-]+\.mjs)"/g)) cold.add(chunk);
+  }
+  const withS3 = readdirSync(codeFolder).filter((file) => read(file).includes('"S3Client"'));
+  expect(withS3).not.toEqual([]);
+  expect(withS3.filter((file) => cold.has(file))).toEqual([]);
+});
