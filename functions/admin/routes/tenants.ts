@@ -101,7 +101,10 @@ export const tenantRoutes: Route[] = [
       const tenant = id && (await getTenant(services.db, id));
       if (!tenant) throw notFound('tenant');
       // The job first: after the other order, a crash would leave data that nothing leads to.
-      await startSystemJob(services, 'erase_tenant', { space: tenant.space } satisfies EraseOrder);
+      await startSystemJob(services, 'erase_tenant', {
+        space: tenant.space,
+        shards: tenant.shards,
+      } satisfies EraseOrder);
       await destroyTenant(services.db, tenant.space);
       await outwaitLeases(tenant);
     },

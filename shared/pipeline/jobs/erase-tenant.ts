@@ -1,5 +1,4 @@
 import { timeOf } from '../../domain/ids.ts';
-import { LIMITS } from '../../domain/limits.ts';
 import type { Space } from '../../domain/tenant.ts';
 import { MINUTE } from '../../domain/time.ts';
 import { deleteAllOf } from '../../store/erasure.ts';
@@ -11,14 +10,15 @@ const LAST_WRITE_WITHIN = 5 * MINUTE;
 
 export interface EraseOrder {
   space: Space;
+  shards: number;
 }
 
 export const eraseTenant: Steps = async function* ({ db }, job) {
-  const { space } = job.order as EraseOrder;
+  const { space, shards } = job.order as EraseOrder;
   const startedAt = Date.now();
   // The request does this too, but it may have crashed once this job was stored.
   await destroyTenant(db, space);
-  for await (const count of deleteAllOf(db, space, LIMITS.shardsPerTenant)) yield { examined: count, changed: count };
+  for await (const count of deleteAllOf(db, space, shards)) yield { examined: count, changed: count };
 
   const quietAt = timeOf(job.id) + LAST_WRITE_WITHIN;
   return startedAt < quietAt ? quietAt : undefined;
