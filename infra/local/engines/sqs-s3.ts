@@ -6,9 +6,12 @@ import { type Listener, LOOPBACK_HOST } from '../loopback.ts';
 
 type App = ReturnType<typeof buildApp>;
 
-interface VisibilityChange {
+/** The input of an SQS call, or one entry of a batch. */
+interface Entry {
+  ReceiptHandle?: string;
   VisibilityTimeout?: number;
-  Entries?: VisibilityChange[];
+  DelaySeconds?: number;
+  MessageGroupId?: string;
 }
 
 /** SQS and S3, both played by fauxqs on one port. */
@@ -23,6 +26,7 @@ export interface SqsS3 extends Listener {
 const FASTIFY_CREATED = 'fastify.initialization';
 /** fauxqs, when it persists, throws on a visibility of zero and loses the message. A millisecond serves as well. */
 const AT_ONCE_SECONDS = 0.001;
+const MAX_DELAY_SECONDS = 900;
 
 export async function startSqsS3(dataDir: string): Promise<SqsS3> {
   const events: SqsS3['events'] = new EventEmitter();
@@ -30,14 +34,16 @@ export async function startSqsS3(dataDir: string): Promise<SqsS3> {
   const adapt = (message: unknown) => {
     app = (message as { fastify: App }).fastify;
     holdToLoopback(app);
-    app.addHook('preHandler', (request, _reply, done) => {
-      if (String(request.headers['x-amz-target']).includes('.ChangeMessageVisibility')) {
-        const body = request.body as VisibilityChange;
-        for (const change of body.Entries ?? [body]) {
-          if (change.VisibilityTimeout === 0) change.VisibilityTimeout = AT_ONCE_SECONDS;
-        }
+    app.addHook('preHandler', (request, reply, done) => {
+      const body = request.body as Entry & { Entries?: Entry[] };
+      const isSqs = String(request.headers['x-amz-target']).startsWith('AmazonSQS.');
+      const entries = isSqs ? (body.Entries ?? [body]) : [];
+      for (const entry of entries) {
+        if (entry.ReceiptHandle && entry.VisibilityTimeout === 0) entry.VisibilityTimeout = AT_ONCE_SECONDS;
       }
-      done();
+      const message = entries.map(refusalOf).find(Boolean);
+      if (message) reply.status(400).send({ __type: 'com.amazonaws.sqs#InvalidParameterValue', message });
+      else done();
     });
     app.addHook('onResponse', (request, _reply, done) => {
       if (String(request.headers['x-amz-target']).includes('.SendMessage')) events.emit('send');
@@ -78,4 +84,15 @@ export async function startSqsS3(dataDir: string): Promise<SqsS3> {
 function holdToLoopback(app: App): void {
   const listen = app.listen.bind(app);
   app.listen = ((options: { port: number }) => listen({ ...options, host: LOOPBACK_HOST })) as App['listen'];
+}
+
+/** Limits that SQS enforces and fauxqs does not. */
+function refusalOf({ DelaySeconds: delay = 0, MessageGroupId: group }: Entry): string | undefined {
+  if (!Number.isInteger(delay) || delay < 0 || delay > MAX_DELAY_SECONDS) {
+    return `DelaySeconds must be a whole number from 0 to ${MAX_DELAY_SECONDS}, and is ${delay}.`;
+  }
+  if (group !== undefined && !/^[!-~]{1,128}$/.test(group)) {
+    return 'MessageGroupId must be 1 to 128 letters, digits or punctuation marks.';
+  }
+  return undefined;
 }
