@@ -103,8 +103,7 @@ describe('fan-out', () => {
     receiver.replyNext(500);
     const delivery = await tenant.send({ destination: { url: `${receiver.url}/once`, secret: SECRET } });
     await tenant.reaches(delivery, { status: 'failed', subscriptionId: null });
-    await stack.idle();
-    stack.clock.advance(6000);
+    await stack.elapse(6000);
     await tenant.reaches(delivery, { status: 'success', attemptCount: 2 });
     expect(receiver.requests.map(({ url }) => url)).toEqual(['/once', '/once']);
     new Webhook(SECRET).verify(receiver.requests[1].body, receiver.requests[1].headers);
@@ -167,9 +166,7 @@ describe('idempotency', () => {
     for (const answer of answers) expect(answer).toEqual(answers[0]);
 
     await tenant.reaches(`/deliveries/${answers[0].deliveries[0].id}`, { status: 'success' });
-    stack.clock.advance(100_000);
-    await stack.sweep();
-    await stack.idle();
+    await stack.elapse(100_000, { sweep: true });
     expect(receiver.requests.map(({ body }) => body.toString())).toEqual([`"${payload}"`]);
     expect(await tenant.list('/events')).toHaveLength(1);
   });
@@ -195,8 +192,7 @@ describe('idempotency', () => {
     stack.faults.fail((call) => call.operation === 'PutItem' && call.input.Item.pk.S.startsWith('EVENTS#'));
     const failed = await tenant.call('POST', '/events', { type: 'order.created', payload: { n: 1 } }, keyed('k'));
     expect(failed).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
-    stack.clock.advance(3600_000);
-    await stack.sweep();
+    await stack.elapse(3600_000, { sweep: true });
 
     const { id } = await tenant.publish({}, keyed('k'));
     expect((await receiver.waitFor(1))[0].headers['webhook-id']).toBe(id);

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { PurgeQueueCommand } from '@aws-sdk/client-sqs';
 import { findFunction } from '../../infra/local/lambda/functions.ts';
 import type { InvocationReport } from '../../infra/local/lambda/local-function.ts';
 import { scheduledEvent } from '../../infra/local/lambda/schedule.ts';
@@ -71,6 +72,18 @@ export async function startStack(options: StackOptions = {}) {
     await Promise.all(functions.map((each) => each.killInstances()));
   }
 
+  const sweep = () => invoke('sweep', scheduledEvent());
+  /** Resolves when nothing runs and only the clock could change that. Messages of a paused mapping do not count. */
+  const idle = (timeoutMs?: number) => until(() => isIdle(run), 'the stack to be idle', timeoutMs).then(() => {});
+
+  /** Lets what is under way finish, moves the clock, and lets what that sets off finish too. */
+  async function elapse(ms: number, then: { sweep?: boolean } = {}) {
+    await idle();
+    clock.advance(ms);
+    if (then.sweep) await sweep();
+    await idle();
+  }
+
   return {
     url,
     adminKey,
@@ -85,9 +98,13 @@ export async function startStack(options: StackOptions = {}) {
     run,
     invoke,
     killInstances,
-    sweep: () => invoke('sweep', scheduledEvent()),
-    /** Resolves when nothing runs and only the clock could change that. Messages of a paused mapping do not count. */
-    idle: (timeoutMs?: number) => until(() => isIdle(run), 'the stack to be idle', timeoutMs).then(() => {}),
+    sweep,
+    idle,
+    elapse,
+    /** Moves the clock in steps until `check` holds. */
+    elapseUntil: (check: () => unknown, stepMs: number, then: { sweep?: boolean } = {}) =>
+      until(async () => (await check()) || (await elapse(stepMs, then)), String(check)),
+    purgeQueue: () => clients.sqs.send(new PurgeQueueCommand({ QueueUrl: names.queueUrl })),
     mapping: {
       /** Resolves when the batches under way are done. */
       pause: () => Promise.all(run.mappings.map((mapping) => mapping.pause())).then(() => {}),
