@@ -5,7 +5,6 @@ import type { Space } from '../domain/tenant.ts';
 import { MINUTE } from '../domain/time.ts';
 import { Cache } from '../runtime/cache.ts';
 import type { Services } from '../runtime/services.ts';
-import type { OpenTenant, Tenant } from '../store/tenants.ts';
 import { KEY_BYTES } from './cipher.ts';
 import { Keyring } from './keyring.ts';
 
@@ -13,6 +12,12 @@ export interface TenantKeys {
   version: number;
   /** The newest key, wrapped once for each unlocker. */
   wraps: { kind: 'kms'; keyArn: string; blob: Uint8Array }[];
+}
+
+/** A tenant, or the deployment itself. */
+export interface KeyOwner {
+  space: Space;
+  keys: TenantKeys;
 }
 
 /** The tenant's item is read for every request and batch, so a deleted tenant's cached key is never reached. */
@@ -27,7 +32,10 @@ export async function createKeys(services: Services, space: Space): Promise<{ ke
 }
 
 /** Throws a 503 `key_unavailable` if no unlocker gives the key. */
-export async function unlock(services: Services, tenant: Tenant): Promise<OpenTenant> {
+export async function unlock<Owner extends KeyOwner>(
+  services: Services,
+  tenant: Owner,
+): Promise<Owner & { keyring: Keyring }> {
   const keyring = await keyrings.get(`${tenant.space} ${tenant.keys.version}`, async () => {
     const [wrap] = tenant.keys.wraps;
     const command = new DecryptCommand({
