@@ -10,6 +10,7 @@ interface Resources {
   queue: IQueue;
   dlq: IQueue;
   keyArn: string;
+  generatedKeyArn: string;
   settings: Settings;
 }
 
@@ -19,11 +20,12 @@ const DELETE = ['DeleteItem', 'BatchWriteItem'];
 
 /** What each function may do besides writing its log. The flow tests check every call they cause against this. */
 export function permissions(resources: Resources): Record<FunctionName, PolicyStatement[]> {
-  const { data, queue, dlq, keyArn, settings } = resources;
+  const { data, queue, dlq, keyArn, generatedKeyArn, settings } = resources;
   const objects = (...actions: string[]) => allow('s3', actions, [data.bucket.arnForObjects('*')]);
   // Also what makes S3 answer 404 rather than 403 for a missing object.
   const listBucket = () => allow('s3', ['ListBucket'], [data.bucket.bucketArn]);
-  const unwrap = () => tenantKeys(['Decrypt'], [keyArn]);
+  // A tenant's key stays wrapped by the key that was primary when it was made.
+  const unwrap = () => tenantKeys(['Decrypt'], [...new Set([keyArn, generatedKeyArn, ...settings.extraKmsKeys])]);
 
   return {
     ingest: [
@@ -66,7 +68,8 @@ export function permissions(resources: Resources): Record<FunctionName, PolicySt
         ['ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'],
         [dlq.queueArn],
       ),
-      ...tenantKeys(['Encrypt', 'Decrypt'], [keyArn, ...settings.extraKmsKeys]),
+      ...unwrap(),
+      ...tenantKeys(['Encrypt'], [...new Set([keyArn, ...settings.extraKmsKeys])]),
       ...allow('secretsmanager', ['GetSecretValue'], [data.adminKeySecret.secretArn, data.sessionKeySecret.secretArn]),
     ],
     console: [],

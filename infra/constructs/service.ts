@@ -40,10 +40,10 @@ export class Service extends Construct {
     });
 
     // Built from the key's id, which CloudFormation knows even after the key itself was deleted.
-    const keyArn =
-      settings.kmsKeyArn ?? Stack.of(this).formatArn({ service: 'kms', resource: 'key', resourceName: data.key.keyId });
+    const generatedKeyArn = Stack.of(this).formatArn({ service: 'kms', resource: 'key', resourceName: data.key.keyId });
+    const keyArn = settings.kmsKeyArn ?? generatedKeyArn;
     const environment = this.environment(data, settings, keyArn);
-    const granted = permissions({ data, queue: this.queue, dlq: this.dlq, keyArn, settings });
+    const granted = permissions({ data, queue: this.queue, dlq: this.dlq, keyArn, generatedKeyArn, settings });
     const consoleEnvironment = { [ENV.portalOrigins]: settings.portalOrigins.join(',') };
     this.functions = Object.fromEntries(
       FUNCTIONS.map((name) => [

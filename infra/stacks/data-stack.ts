@@ -9,7 +9,5 @@ export class DataStack extends Stack {
     super(scope, id, { description: 'Sealpost: tables, bucket, key and secrets, all retained on delete', ...props });
     // CDK leaves the id `Default` out of logical ids.
     this.data = new Data(this, 'Default');
-    // Setting `kmsKeyArn` ends the use of this export, and CloudFormation refuses to drop one that is still imported.
-    this.exportValue(this.data.key.keyId);
   }
 }

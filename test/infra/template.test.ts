@@ -170,7 +170,6 @@ describe('settings', () => {
     const replaced = synth({ kmsKeyArn: OWN_KEY });
     expect(replaced.data).toEqual(standard.data);
     expect(replaced.one('Lambda::Function', 'deliver').properties.Environment.Variables[ENV.kmsKeyArn]).toBe(OWN_KEY);
-    expect(JSON.stringify(replaced.all('IAM::Policy'))).not.toContain(standard.one('KMS::Key').arn);
   });
 
   it('can name a second deployment that shares no physical name or export with the first', () => {
