@@ -1,0 +1,84 @@
+import { randomBytes } from 'node:crypto';
+import { expect } from 'vitest';
+import type { Json } from '../../support/aws-call.ts';
+import type { Receiver } from '../../support/receiver.ts';
+import type { Stack } from '../../support/stack.ts';
+import { createTenant } from '../../support/tenant.ts';
+
+/** One event's way through the system. Between them the journeys make every call of ingest, deliver and sweep. */
+export interface Journey {
+  subscription?: Json;
+  /** The receiver's first answers. After them it answers 200. */
+  replies?: number[];
+  large?: boolean;
+  losesFirstMessage?: boolean;
+  /** A second subscription listens for operational events. */
+  watched?: boolean;
+  ends?: string;
+}
+
+export const JOURNEYS: Record<string, Journey> = {
+  'a large, rate-limited event': { large: true, subscription: { rateLimit: { perSecond: 100 } } },
+  'a lost message': { losesFirstMessage: true },
+  'a short and a long retry': { replies: [500, 500], subscription: { retry: { scheduleSeconds: [60, 1200] } } },
+  'an open breaker': {
+    replies: [500],
+    subscription: { retry: { scheduleSeconds: [60, 60, 60] }, breaker: { threshold: 1, cooldownSeconds: 1800 } },
+  },
+  'a target that is gone': { replies: [410, 410, 410], watched: true, ends: 'dead_letter' },
+};
+
+export type Trip = Awaited<ReturnType<typeof prepareTrip>>;
+
+/** Sets a journey up for a tenant of its own, so that many can run side by side under different faults. */
+export async function prepareTrip(stack: Stack, receiver: Receiver, replies: Map<string, number[]>, journey: Journey) {
+  const tenant = await createTenant(stack, { shards: 1 });
+  const path = `/${tenant.id}`;
+  if (journey.watched) await tenant.subscribe({ target: 'archive', eventTypes: ['sealpost.delivery.*'] });
+  const subscription = await tenant.subscribe({ url: receiver.url + path, ...journey.subscription });
+  replies.set(path, [...(journey.replies ?? [])]);
+
+  const mark = new RegExp(`${tenant.id}[."]`);
+  const owns = (call) => mark.test(JSON.stringify(call.input));
+  const payload = randomBytes(journey.large ? 20_000 : 20).toString('hex');
+  let receipt: Json;
+
+  return {
+    journey,
+    owns,
+    /** Publishes as a careful client does: again, under the same key, until it is acknowledged. */
+    async publish() {
+      for (let tries = 0; tries < 5; tries++) {
+        const { status, body } = await tenant.call(
+          'POST',
+          '/events',
+          { type: 'a', payload },
+          { headers: { 'idempotency-key': 'k' } },
+        );
+        if (status >= 500) continue;
+        expect(status, JSON.stringify(body)).toBe(202);
+        expect(body).toEqual(receipt ?? body);
+        receipt = body;
+        return;
+      }
+      throw new Error(`${tenant.id} was never acknowledged`);
+    },
+    async isOver() {
+      const deliveries = await tenant.list('/deliveries');
+      return deliveries.length > 0 && deliveries.every(({ status }) => status !== 'pending' && status !== 'failed');
+    },
+    /** Checks how it ended, and gives how many requests the receiver got beyond those that the journey calls for. */
+    async verify() {
+      const requests = receiver.requests.filter(({ url }) => url === path);
+      expect(await tenant.list(`/deliveries?subscriptionId=${subscription.id}`)).toMatchObject([
+        { id: receipt.deliveries[0].id, status: journey.ends ?? 'success' },
+      ]);
+      expect(new Set(requests.map(({ headers, body }) => `${headers['webhook-id']} ${body}`))).toEqual(
+        new Set([`${receipt.id} "${payload}"`]),
+      );
+      const extra = requests.length - (journey.ends ? 1 : (journey.replies?.length ?? 0) + 1);
+      expect(extra).toBeGreaterThanOrEqual(0);
+      return extra;
+    },
+  };
+}

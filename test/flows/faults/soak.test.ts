@@ -1,0 +1,172 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import pMap from 'p-map';
+import { expect, onTestFinished, test } from 'vitest';
+import { DAY, MINUTE } from '../../../shared/domain/time.ts';
+import { createApi } from '../../support/api.ts';
+import { startReceiver } from '../../support/receiver.ts';
+import { createTenant } from '../../support/tenant.ts';
+import { LONG, SEED, seededRandom } from './scale.ts';
+
+const ADMIN_KEY = 'the admin key of the soak test'.replaceAll(' ', '-');
+const POLICY = { retry: { scheduleSeconds: [5, 60, 1200], maxAttempts: 20 } };
+
+/** The runner as a process that can be killed and started again on the same data and the same clock. */
+async function startRunner(chaos: boolean) {
+  const folder = mkdtempSync(join(tmpdir(), 'sealpost-soak-'));
+  const options = { dataDir: join(folder, 'data'), adminKey: ADMIN_KEY, clockOffset: 0, seed: SEED, chaos };
+
+  async function launch() {
+    const child = fork(new URL('chaos-runner.ts', import.meta.url), [JSON.stringify(options)], {
+      env: { ...process.env, TMPDIR: folder },
+      execArgv: [],
+    });
+    const exited = once(child, 'exit');
+    const answer = async () => {
+      const died = exited.then(() => Promise.reject(new Error('The runner died')));
+      return (await Promise.race([once(child, 'message'), died]))[0];
+    };
+    const api = createApi((await answer()).url, ADMIN_KEY);
+    return { child, answer, api, kill: () => child.kill('SIGKILL') && exited };
+  }
+
+  let running = launch();
+  onTestFinished(async () => {
+    await (await running).kill();
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  });
+  async function order(name: string, argument?: number) {
+    const { child, answer } = await running;
+    child.send({ order: name, argument });
+    await answer();
+  }
+
+  return {
+    order,
+    api: async (...args: Parameters<ReturnType<typeof createApi>>) => (await running).api(...args),
+    async elapse(ms: number) {
+      await order('idle');
+      options.clockOffset += ms;
+      await order('advance', ms);
+      await order('sweep');
+      await order('idle');
+    },
+    async killAndRestart() {
+      options.seed++;
+      running = running.then(async ({ kill }) => (await kill()) && launch());
+      await running;
+    },
+  };
+}
+
+async function soak(count: number, chaos: boolean) {
+  const random = seededRandom(SEED);
+  const runner = await startRunner(chaos);
+  const accepted = new Map<string, number>();
+  const answers = {
+    healthy: async () => 200,
+    flaky: async () => [200, 200, 200, 200, 500, 'reset' as const][Math.floor(random() * 6)],
+    slow: () => setTimeout(random() * 1200, 200),
+    dead: async () => 'reset' as const,
+  };
+  const receiver = await startReceiver(async ({ url, headers, body }) => {
+    const reply = await answers[url.slice(1)]();
+    const key = `${headers['webhook-id']} ${body}`;
+    if (reply === 200) accepted.set(key, (accepted.get(key) ?? 0) + 1);
+    return reply;
+  });
+  onTestFinished(receiver.stop);
+
+  const kinds = Object.keys(answers);
+  const tenants = await pMap(kinds, async (kind) => {
+    const tenant = await createTenant(runner, {}, kind);
+    await tenant.subscribe({ url: `${receiver.url}/${kind}`, ...POLICY });
+    return tenant;
+  });
+
+  // Mishaps strike while publishes and deliveries are under way.
+  const mishaps = chaos ? (LONG ? 10 : 2) : 0;
+  const every = Math.floor(count / (mishaps + 1));
+  let mishap = Promise.resolve();
+  const acknowledged = await pMap(
+    Array.from({ length: count }, (_, number) => ({ number, tenant: tenants[Math.floor(random() * tenants.length)] })),
+    async ({ number, tenant }) => {
+      const turn = number / every;
+      if (Number.isInteger(turn) && turn >= 1 && turn <= mishaps) {
+        mishap = mishap.then(() => (turn % 2 ? runner.order('purge') : runner.killAndRestart()));
+      }
+      for (let tries = 0; tries < 10; tries++) {
+        const request = tenant.call(
+          'POST',
+          '/events',
+          { type: 'a', payload: number },
+          { headers: { 'idempotency-key': String(number) } },
+        );
+        const response = await request.catch(() => undefined);
+        if (response?.status === 202) return { number, kind: tenant.id, ...response.body };
+      }
+      throw new Error(`Event ${number} was never acknowledged`);
+    },
+    { concurrency: 8 },
+  );
+  await mishap;
+
+  const owed = async (some) =>
+    (
+      await pMap(
+        some.flatMap((tenant) => ['pending', 'failed'].map((status) => [tenant, status])),
+        ([tenant, status]) => tenant.ok('GET', `/deliveries?limit=1&status=${status}`),
+      )
+    ).some(({ data, nextCursor }) => data.length > 0 || nextCursor);
+  async function runOut(some) {
+    for (let step = 0; await owed(some); step++) {
+      expect(step, 'deliveries are stuck').toBeLessThan(LONG ? 300 : 100);
+      await runner.elapse(25 * MINUTE);
+    }
+  }
+  await runOut(tenants.slice(0, -1));
+  // Five days of nothing but failure are what ends the dead receiver's backlog.
+  await runner.elapse(5 * DAY);
+  await runOut(tenants);
+
+  const deliveries = (await pMap(tenants, (tenant) => tenant.list('/deliveries?limit=250'))).flat();
+  const statuses = new Map(deliveries.map(({ id, status }) => [id, status]));
+  expect(deliveries).toHaveLength(count);
+  const lost = acknowledged.filter(({ id, number, kind, deliveries: [delivery] }) =>
+    kind === 'dead'
+      ? statuses.get(delivery.id) !== 'dead_letter'
+      : statuses.get(delivery.id) !== 'success' || !accepted.has(`${id} ${number}`),
+  );
+  expect(lost).toEqual([]);
+  await runner.order('stop');
+
+  const duplicates = [...accepted.values()].reduce((sum, times) => sum + times - 1, 0);
+  console.info(
+    JSON.stringify({
+      seed: SEED,
+      chaos,
+      acknowledged: count,
+      delivered: accepted.size,
+      deadLetters: count - accepted.size,
+      lost: lost.length,
+      duplicates,
+    }),
+  );
+  return duplicates;
+}
+
+const timeout = (LONG ? 60 : 4) * MINUTE;
+
+test('no event is lost or stuck while messages go astray, the queue is purged and the runner is killed', {
+  timeout,
+}, async () => {
+  await soak(LONG ? 10_000 : 150, true);
+});
+
+test('the same receivers get no duplicate when nothing of ours fails', { timeout }, async () => {
+  expect(await soak(LONG ? 2000 : 60, false)).toBe(0);
+});
