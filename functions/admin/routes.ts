@@ -8,6 +8,7 @@ import { dlqRoutes } from './routes/dlq.ts';
 import { eventRoutes } from './routes/events.ts';
 import { jobRoutes } from './routes/jobs.ts';
 import { operationRoutes } from './routes/operations.ts';
+import { sourceRoutes } from './routes/sources.ts';
 import { subscriptionActionRoutes } from './routes/subscription-actions.ts';
 import { subscriptionRoutes } from './routes/subscriptions.ts';
 import { tenantRoutes } from './routes/tenants.ts';
@@ -28,6 +29,7 @@ const openApiRoute = publicRoute(
 
 export const adminRoutes: Route[] = [
   ...tenantRoutes,
+  ...sourceRoutes,
   ...subscriptionRoutes,
   ...subscriptionActionRoutes,
   ...eventRoutes,

@@ -7,6 +7,7 @@ import { allowedQueueUrl } from '../../shared/domain/target-queue.ts';
 import { targetUrlFault } from '../../shared/domain/target-url.ts';
 import type { TenantCall } from '../../shared/http/route.ts';
 import { seriesCell } from '../../shared/store/secrets.ts';
+import { missingSources } from '../../shared/store/sources.ts';
 
 export const REDACTED = '[redacted]';
 
@@ -37,11 +38,19 @@ export async function checkSubscription(call: TenantCall, next: Subscription, be
   const moved = next.url !== before?.url || next.target !== before?.target;
   if (moved) refuseIf('url', addressFault(call, next));
   if (next.headers !== before?.headers || moved) await checkHeaders(call, next);
+  await checkSources(call, next, before);
   if (next.includeBody && next.target !== 'log') throw invalid('includeBody', 'only a log target takes it');
   // The log is the operator's, and is not sealed.
   if (next.includeBody && !before?.includeBody && call.principal.space !== undefined) {
     throw invalid('includeBody', 'needs a key that is not bound to a tenant');
   }
+}
+
+/** A source that was deleted since it was named may stay in the list. */
+async function checkSources({ services, tenant }: TenantCall, next: Subscription, before?: Subscription) {
+  const added = next.sources?.filter((id) => !before?.sources?.includes(id)) ?? [];
+  const [missing] = await missingSources(services.db, tenant, added);
+  if (missing) throw invalid('sources', `the tenant has no source ${missing}`);
 }
 
 function addressFault({ services: { env } }: TenantCall, { target, url }: Subscription): string | undefined {

@@ -22,6 +22,7 @@ export const LIMITS = {
   maxAttempts: 50,
   ratePerSecond: 500,
   responseExcerptBytes: KIB,
+  refusalsPerReason: 10,
   attemptsKept: 100,
   pageSize: 250,
 } as const;

@@ -7,7 +7,7 @@ import type { Query } from './table.ts';
  * from a kind that is in one. docs/data-model.md has the access patterns.
  */
 const CONFIG_KINDS = ['SUBSCRIPTIONS', 'SOURCES', 'SECRETS', 'VERSIONS'] as const;
-const TRAFFIC_KINDS = ['BREAKERS', 'RATES', 'DRAINS', 'JOBS'] as const;
+const TRAFFIC_KINDS = ['BREAKERS', 'RATES', 'REFUSALS', 'DRAINS', 'JOBS'] as const;
 const SHARDED_KINDS = ['EVENTS', 'DELIVERIES'] as const;
 const IDEMPOTENCY_SHARDS = 16;
 
@@ -21,6 +21,11 @@ export function shardPartition(kind: (typeof SHARDED_KINDS)[number], space: Spac
 
 export function idempotencyPartition(space: Space, digest: string): string {
   return `IDEMPOTENCY#${space}#${spread(digest, IDEMPOTENCY_SHARDS)}`;
+}
+
+/** A partition of the configuration table's `gsi1`, which lists the items that lead from a URL to this tenant. */
+export function tokensOf(space: Space): string {
+  return `TOKENS#${space}`;
 }
 
 export function partitionsOf(space: Space, shards: number): { table: 'config' | 'events'; partition: string }[] {

@@ -4,7 +4,7 @@ import type { Provider } from './provider.ts';
 /** The unguessable URL is the only credential. */
 export const none: Provider = {
   secret: 'none',
-  options: DESCRIBING_OPTIONS,
+  options: ['acceptGet', ...DESCRIBING_OPTIONS],
   verify: () => undefined,
   read: readAsConfigured,
 };

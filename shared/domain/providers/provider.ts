@@ -20,6 +20,7 @@ export interface SourceOptions {
   username?: string;
   verifyToken?: string;
   mode?: 'interactions' | 'events';
+  acceptGet?: boolean;
   typeHeader?: string;
   typeField?: string;
   idHeader?: string;

@@ -6,7 +6,7 @@ const DEFAULT_HEADER = 'authorization';
 
 export const token: Provider = {
   secret: 'required',
-  options: ['header', 'query', 'prefix', ...DESCRIBING_OPTIONS],
+  options: ['header', 'query', 'prefix', 'acceptGet', ...DESCRIBING_OPTIONS],
 
   verify({ request, secrets, options: { header = DEFAULT_HEADER, query, prefix = '' } }) {
     const valid = secrets.map((secret) => prefix + secret);

@@ -5,7 +5,7 @@ import type { SourceOptions } from '../providers/provider.ts';
 import { PROVIDERS, type ProviderName } from '../providers/table.ts';
 import { sourceSecretFault } from '../providers/verdict.ts';
 import { DAY, SECOND } from '../time.ts';
-import { lineSchema, nameSchema } from './common.ts';
+import { lineSchema, nameSchema, timeSchema } from './common.ts';
 
 export const providerSchema = z.enum(Object.keys(PROVIDERS) as [ProviderName, ...ProviderName[]]);
 export const sourceStatusSchema = z.enum(['active', 'disabled']);
@@ -37,6 +37,9 @@ export const sourceOptionsSchema = z
       .describe('`basic`: the user name. The secret is then the password.'),
     verifyToken: lineSchema(1024).describe("`meta`: the token in Meta's handshake."),
     mode: z.enum(['interactions', 'events']).describe('`discord`: by default, told from each request.'),
+    acceptGet: z
+      .boolean()
+      .describe('`token`, `none`: a GET with a query is an event, though a link preview could send it.'),
     typeHeader: headerName.describe('The header that holds the event type.'),
     typeField: fieldPath.describe('The dotted path of the event type in a JSON body. By default `type`.'),
     idHeader: headerName.describe("The header that holds the sender's id, by which redeliveries are dropped."),
@@ -93,3 +96,35 @@ export function sourceOptionsFault(
   }
   return undefined;
 }
+
+export const sourceView = z
+  .object({
+    id: z.string(),
+    name: z.string().nullable(),
+    provider: providerSchema,
+    status: sourceStatusSchema,
+    url: z.string().nullable().describe('A credential: `null` for a key without the `manage` scope.'),
+    formerUrlExpiresAt: timeSchema.nullable().describe('Set while the URL before this one still works.'),
+    options: sourceOptionsSchema,
+    rateLimit: rateLimit.nullable(),
+    secretVersion: z.string().nullable().describe('The current version of the secret `sources/{id}`, if one is set.'),
+    createdAt: timeSchema,
+    updatedAt: timeSchema,
+  })
+  .meta({ id: 'Source' });
+export type SourceView = z.output<typeof sourceView>;
+
+export const refusalView = z
+  .object({
+    id: z.string(),
+    status: z.int().describe('What the sender was answered.'),
+    reason: z.string(),
+    detail: z.string(),
+    method: z.string(),
+    size: z.int(),
+    sourceIp: z.string(),
+    userAgent: z.string().nullable(),
+    createdAt: timeSchema,
+  })
+  .meta({ id: 'Refusal' });
+export type RefusalView = z.output<typeof refusalView>;

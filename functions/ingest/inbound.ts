@@ -1,0 +1,48 @@
+import type { EventHead } from '../../shared/domain/event.ts';
+import { forwardableHeaders, headerSafe } from '../../shared/domain/headers.ts';
+import type { Credentials } from '../../shared/domain/providers/provider.ts';
+import type { Request } from '../../shared/http/request.ts';
+
+const CREDENTIAL_PARAMETER =
+  /^((access|auth|api|hub\.verify)[_-]?)?token$|^api[_-]?key$|^(client_)?secret$|^password$/i;
+const REPLACEMENT = Buffer.from('\uFFFD');
+const ALTERED_GZIP = Buffer.from('\x1f\uFFFD');
+
+/** What is stored of a request besides its body. A proxy in front may have copied the URL's token into a header. */
+export function describeRequest(
+  { method, query, headers }: Request,
+  credentials: Credentials,
+  token: string,
+): Pick<EventHead, 'contentType' | 'request'> {
+  const harmless = Object.entries(headers).flatMap(([name, value = '']) =>
+    value.includes(token) ? [] : [[name, value]],
+  );
+  const isCredential = (pair: string) => {
+    const [name = ''] = new URLSearchParams(pair).keys();
+    return credentials.query.includes(name) || CREDENTIAL_PARAMETER.test(name) || pair.includes(token);
+  };
+  const contentType = headers['content-type'] || undefined;
+  return {
+    // A value that HTTP cannot carry would fail every attempt.
+    contentType: contentType && /[^\t -~]/.test(contentType) ? headerSafe(contentType) : contentType,
+    request: {
+      method,
+      // Cut, not parsed and written again, so that the rest keeps its spelling.
+      query: query
+        .split('&')
+        .filter((pair) => !isCredential(pair))
+        .join('&'),
+      headers: forwardableHeaders(Object.fromEntries(harmless), credentials.headers),
+    },
+  };
+}
+
+/**
+ * API Gateway hands over a body of a text type as a string, with U+FFFD for whatever was not UTF-8.
+ * A sender may mean that character, so it takes a second sign: a changed length, or the remains of gzip's mark.
+ */
+export function wasAltered({ body, headers }: Request): boolean {
+  const sentLength = Number(headers['content-length'] ?? body.length);
+  if (sentLength !== body.length && body.includes(REPLACEMENT)) return true;
+  return headers['content-encoding'] !== undefined && body.subarray(0, ALTERED_GZIP.length).equals(ALTERED_GZIP);
+}

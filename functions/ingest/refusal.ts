@@ -1,0 +1,64 @@
+import { newId } from '../../shared/domain/ids.ts';
+import { Problem, type ProblemStatus } from '../../shared/domain/problem.ts';
+import type { Source } from '../../shared/domain/source.ts';
+import { MINUTE, SECOND } from '../../shared/domain/time.ts';
+import type { Request } from '../../shared/http/request.ts';
+import { problemResponse, Response } from '../../shared/http/response.ts';
+import { Cache } from '../../shared/runtime/cache.ts';
+import { fault, log } from '../../shared/runtime/log.ts';
+import type { Services } from '../../shared/runtime/services.ts';
+import { keepRefusal } from '../../shared/store/refusals.ts';
+import type { OpenTenant } from '../../shared/store/tenants.ts';
+
+const USER_AGENT_LENGTH = 200;
+
+/** A request to a source that exists. */
+export interface Visit {
+  services: Services;
+  request: Request;
+  tenant: OpenTenant;
+  source: Source;
+}
+
+export interface Rejection {
+  status: ProblemStatus;
+  reason: string;
+  detail: string;
+  headers?: Record<string, string> | undefined;
+}
+
+/** For each source and reason, the time until which its record is full. A flood then costs no read either. */
+const pauses = new Cache<{ until: number }>({ maxAgeMs: MINUTE, maxEntries: 10_000 });
+
+/** Records the refusal for the operator, and gives the sender's answer. */
+export async function refuse(visit: Visit, rejection: Rejection): Promise<Response> {
+  const { status, reason, detail, headers } = rejection;
+  await record(visit, rejection);
+  const response = problemResponse(new Problem(status, reason, detail));
+  return new Response(status, response.body, { ...response.headers, ...headers });
+}
+
+async function record({ services, request, tenant, source }: Visit, { status, reason, detail }: Rejection) {
+  const pause = await pauses.get(`${source.id} ${reason}`, async () => ({ until: 0 }));
+  const now = Date.now();
+  if (now < pause.until) return;
+
+  log.info('request refused', { tenant: tenant.id, source: source.id, status, reason });
+  try {
+    const roomAt = await keepRefusal(services.db, tenant, source.id, {
+      id: newId('ref', now),
+      status,
+      reason,
+      detail,
+      method: request.method,
+      size: request.body.length,
+      sourceIp: request.sourceIp,
+      userAgent: request.headers['user-agent']?.slice(0, USER_AGENT_LENGTH).toWellFormed() ?? null,
+    });
+    pause.until = roomAt ?? 0;
+  } catch (error) {
+    // A 503 would have the sender retry a request that can never pass.
+    pause.until = now + SECOND;
+    log.warn('refusal not recorded', { source: source.id, ...fault(error) });
+  }
+}
