@@ -1,4 +1,5 @@
 import { LIMITS } from './limits.ts';
+import type { SignatureScheme } from './signing.ts';
 
 type HeaderMap = Readonly<Record<string, string>>;
 
@@ -31,6 +32,7 @@ const NEVER_FORWARDED = new Set([...CONNECTION_HEADERS, ...CREDENTIAL_HEADERS, .
 /** What gateways and proxies add on the way in. Amazon SNS describes its messages in `x-amz-sns-*`. */
 const GATEWAY_HEADER =
   /^(forwarded|via|x-real-ip|cdn-loop)$|^(x-forwarded|x-amzn|x-amz(?!-sns-)|x-apigateway|cloudfront)-/;
+const IMPOSTOR_HEADER = /^(webhook|svix)-|^x-(http-method(-override)?|method-override|original-url|rewrite-url)$/;
 
 /** Why a subscription cannot have these headers. Values may be secrets, so the reason never holds one. */
 export function customHeadersFault(headers: HeaderMap): string | undefined {
@@ -76,4 +78,14 @@ export function forwardableHeaders(headers: HeaderMap, alsoDrop: readonly string
       // A value that HTTP cannot carry would fail every attempt.
       .map(([name, value]) => [name, /[^\t -~\x80-\xff]/.test(value) ? headerSafe(value) : value]),
   );
+}
+
+/**
+ * A sender's headers, less any that a receiver could take for ours or obey as a proxy's. Svix's libraries prefer
+ * `svix-*` to `webhook-*`, and CGI-style servers read `_` as `-`.
+ */
+export function withoutImpostors(headers: HeaderMap, scheme: SignatureScheme): Record<string, string> {
+  const isImpostor = (name: string): boolean =>
+    IMPOSTOR_HEADER.test(name) || GATEWAY_HEADER.test(name) || (scheme === 'hookd' && name.startsWith('x-webhook-'));
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => !isImpostor(name.replaceAll('_', '-'))));
 }

@@ -1,4 +1,4 @@
-import { customHeadersFault, headerSafe, mergeHeaders } from '../../../shared/domain/headers.ts';
+import { customHeadersFault, headerSafe, mergeHeaders, withoutImpostors } from '../../../shared/domain/headers.ts';
 import { eventIdOf } from '../../../shared/domain/ids.ts';
 import { outcomeOf } from '../../../shared/domain/retry.ts';
 import { signatureHeaders, signingSecretFault } from '../../../shared/domain/signing.ts';
@@ -21,7 +21,7 @@ export const httpTarget: Target = async ({ db, outbound }, parcel) => {
 
   const headers = mergeHeaders(
     { 'user-agent': 'Sealpost' },
-    head.request?.headers ?? {},
+    withoutImpostors(head.request?.headers ?? {}, scheme),
     head.contentType === undefined ? {} : { 'content-type': head.contentType },
     custom,
     { 'webhook-event-type': headerSafe(type) },
