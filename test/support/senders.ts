@@ -1,6 +1,8 @@
 import { createHash, createHmac, createPrivateKey, createPublicKey, sign } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import type { ProviderName } from '../../shared/domain/providers/table.ts';
+import type { Json } from './aws-call.ts';
+import type { TestTenant } from './tenant.ts';
 
 export interface Sending {
   /** The source's URL. */
@@ -236,4 +238,23 @@ export async function requestFrom(provider: ProviderName, sending: Sending): Pro
   const body = sending.body ?? (typeof sample === 'string' ? sample : JSON.stringify(sample, null, 1));
   const headers = await sender.headers({ url, secret, id, now, body, seconds: Math.floor(now / 1000) });
   return { method: 'POST', url, headers: { 'content-type': 'application/json', ...headers }, body: Buffer.from(body) };
+}
+
+/** Creates the source that `requestFrom` signs for. */
+export function sourceFor(tenant: TestTenant, provider: ProviderName, fields: Json = {}) {
+  return tenant.ok('POST', '/sources', { provider, secret: SENDERS[provider].secret, ...fields });
+}
+
+/** Sends a request as it is: with no API key, and no content type unless it has one. */
+export async function send(request: { url: string; method?: string; headers?: Record<string, string>; body?: Buffer }) {
+  const { url, method = 'POST', headers, body } = request;
+  const response = await fetch(url, { method, headers, body: body as Buffer<ArrayBuffer> | undefined });
+  const text = await response.text();
+  const isJson = text !== '' && response.headers.get('content-type')?.includes('json');
+  const answer: Json = isJson ? JSON.parse(text) : text;
+  return { status: response.status, headers: Object.fromEntries(response.headers), body: answer };
+}
+
+export async function sendFrom(provider: ProviderName, sending: Sending) {
+  return send(await requestFrom(provider, sending));
 }

@@ -1,4 +1,5 @@
 import { checkHmac } from './checks.ts';
+import { bodyDigest } from './fields.ts';
 import type { Provider } from './provider.ts';
 
 export const github: Provider = {
@@ -6,9 +7,10 @@ export const github: Provider = {
   options: [],
   verify: (arrival) =>
     checkHmac(arrival, { header: 'x-hub-signature-256', prefix: 'sha256=', secretName: "the webhook's secret" }),
-  read: ({ request: { headers } }) => ({
+  read: ({ request: { headers, body } }) => ({
     kind: 'event',
     type: headers['x-github-event'],
-    id: headers['x-github-delivery'],
+    // The header is not signed. Tied to the body, it cannot make one event pass for a redelivery of another.
+    id: headers['x-github-delivery'] && `${headers['x-github-delivery']} ${bodyDigest(body)}`,
   }),
 };
