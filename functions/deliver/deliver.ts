@@ -71,7 +71,7 @@ export async function deliver(
   const head = openHead(tenant, event);
   const timeoutMs = (subscription?.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * SECOND;
 
-  const release = workload.admit({ space, recipient, bytes: head.size, timeoutMs, borrowed });
+  const release = await workload.admit({ space, recipient, bytes: head.size, timeoutMs, borrowed });
   if (!release) return hold();
   try {
     const body = await loadBody(db, tenant, event);

@@ -5,6 +5,7 @@ import { Webhook } from 'standardwebhooks';
 import { describe, expect, test } from 'vitest';
 import type { Receiver } from '../support/receiver.ts';
 import { eachTestGets } from '../support/scene.ts';
+import { seedSubscriptions } from '../support/seed.ts';
 import type { Stack } from '../support/stack.ts';
 import type { TestTenant } from '../support/tenant.ts';
 
@@ -89,6 +90,20 @@ describe('fan-out', () => {
       'webhook-event-type': 'order.item.added',
       'content-type': 'application/json',
     });
+  });
+
+  test('an event reaches each of 1,000 subscriptions, and one more cannot be made', async () => {
+    await seedSubscriptions(stack, tenant.id, 999, { target: 'archive' });
+    await tenant.subscribe({ url: receiver.url });
+    expect((await tenant.call('POST', '/subscriptions', { url: receiver.url })).body.code).toBe(
+      'too_many_subscriptions',
+    );
+
+    const { deliveries } = await tenant.publish();
+    expect(deliveries).toHaveLength(1000);
+    await stack.idle();
+    const delivered = await tenant.list('/deliveries?status=success&limit=250');
+    expect(delivered.map(({ id }) => id).reverse()).toEqual(deliveries.map(({ id }) => id));
   });
 
   test('an event for one subscription goes to it alone, whatever it listens for', async () => {

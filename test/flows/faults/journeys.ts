@@ -21,6 +21,10 @@ export const JOURNEYS: Record<string, Journey> = {
   'a large, rate-limited event': { large: true, subscription: { rateLimit: { perSecond: 100 } } },
   'a lost message': { losesFirstMessage: true },
   'a short and a long retry': { replies: [500, 500], subscription: { retry: { scheduleSeconds: [60, 1200] } } },
+  'a retry that a rate limit holds back': {
+    replies: [500],
+    subscription: { retry: { scheduleSeconds: [0] }, rateLimit: { perSecond: 0.01 } },
+  },
   'an open breaker': {
     replies: [500],
     subscription: { retry: { scheduleSeconds: [60, 60, 60] }, breaker: { threshold: 1, cooldownSeconds: 1800 } },
