@@ -48,7 +48,8 @@ export function createFunction(scope: Construct, props: FunctionProps): lambda.F
     architecture: lambda.Architecture.ARM_64,
     memorySize: MEMORY_MB[name],
     timeout: Duration.seconds(FUNCTION_TIMEOUT_SECONDS[name]),
-    environment,
+    // Name lookups share Node's pool of four threads, which a few slow name servers would fill for every tenant.
+    environment: name === 'deliver' ? { ...environment, UV_THREADPOOL_SIZE: '64' } : environment,
     role,
     logGroup,
     // WARN drops Lambda's own start and report lines, which would outweigh ours.
