@@ -51,7 +51,7 @@ function operationOf(contract: Contract, describe: Describe): Json {
     operationId,
     summary,
     tags: [tagOf(contract.path)],
-    security: scope ? [{ apiKey: [scope] }] : [],
+    security: scope || contract.anyCaller ? [{ apiKey: scope ? [scope] : [] }] : [],
     parameters: parametersOf(contract, describe),
     requestBody: body && {
       required: body !== 'bytes' && !body.safeParse({}).success,

@@ -3,15 +3,20 @@ import { ingestContracts } from '../../shared/http/ingest-contracts.ts';
 import { type Contract, publicRoute, type Route } from '../../shared/http/route.ts';
 import { once } from '../../shared/runtime/cache.ts';
 import { describeApi } from './openapi.ts';
+import { auditRoutes } from './routes/audit.ts';
 import { deliveryRoutes } from './routes/deliveries.ts';
 import { dlqRoutes } from './routes/dlq.ts';
 import { eventRoutes } from './routes/events.ts';
 import { jobRoutes } from './routes/jobs.ts';
+import { keyRoutes } from './routes/keys.ts';
 import { operationRoutes } from './routes/operations.ts';
+import { portalLinkRoutes } from './routes/portal-links.ts';
+import { sessionRoutes } from './routes/session.ts';
 import { sourceRoutes } from './routes/sources.ts';
 import { subscriptionActionRoutes } from './routes/subscription-actions.ts';
 import { subscriptionRoutes } from './routes/subscriptions.ts';
 import { tenantRoutes } from './routes/tenants.ts';
+import { userRoutes } from './routes/users.ts';
 
 const description = once(() => describeApi(allContracts()));
 
@@ -37,6 +42,11 @@ export const adminRoutes: Route[] = [
   ...jobRoutes,
   ...dlqRoutes,
   ...operationRoutes,
+  ...keyRoutes,
+  ...userRoutes,
+  ...sessionRoutes,
+  ...portalLinkRoutes,
+  ...auditRoutes,
   openApiRoute,
 ];
 

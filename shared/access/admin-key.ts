@@ -1,26 +1,20 @@
-import { hash, timingSafeEqual } from 'node:crypto';
-import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { SECOND } from '../domain/time.ts';
-import { clientConfig } from '../runtime/aws.ts';
-import { Cache, once } from '../runtime/cache.ts';
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { type Principal, SCOPES } from '../domain/access.ts';
+import type { Services } from '../runtime/services.ts';
+import { fittingSecret } from './deployment-secret.ts';
 
-const client = once(() => new SecretsManagerClient(clientConfig()));
-
-/** After a rotation the old key works for up to 30 s, and the new one within 2 s. */
-const accepted = new Cache<Buffer>({ maxAgeMs: 30 * SECOND, maxEntries: 1 });
-const rechecked = new Cache<Buffer>({ maxAgeMs: 2 * SECOND, maxEntries: 1 });
-
-export async function isAdminKey(secretArn: string, key: string): Promise<boolean> {
-  const digest = hash('sha256', key, 'buffer');
-  const latest = () => rechecked.get(secretArn, () => loadDigest(secretArn));
-  if (timingSafeEqual(digest, await accepted.get(secretArn, latest))) return true;
-  if (!timingSafeEqual(digest, await latest())) return false;
-  accepted.forget(secretArn);
-  return true;
+/** Takes the same time wherever the two differ. */
+export function sameText(a: string, b: string): boolean {
+  return timingSafeEqual(hash('sha256', a, 'buffer'), hash('sha256', b, 'buffer'));
 }
 
-async function loadDigest(secretArn: string): Promise<Buffer> {
-  const { SecretString } = await client().send(new GetSecretValueCommand({ SecretId: secretArn }));
-  if (!SecretString?.trim()) throw new Error('The admin key secret is empty');
-  return hash('sha256', SecretString.trim(), 'buffer');
+/** What a session remembers of the admin key. */
+export function fingerprintOf(key: string): string {
+  return createHmac('sha256', 'sealpost admin key').update(key).digest('base64url');
+}
+
+/** The admin, if the key with this fingerprint is still the admin key. */
+export async function adminWith({ env }: Services, fingerprint: string): Promise<Principal | undefined> {
+  const key = await fittingSecret(env.adminKeySecretArn, (value) => sameText(fingerprintOf(value), fingerprint));
+  return key ? { kind: 'admin', id: 'admin', scopes: SCOPES, grant: { kind: 'admin', fingerprint } } : undefined;
 }

@@ -1,14 +1,57 @@
-import type { Principal, Scope } from '../domain/access.ts';
+import { type Principal, SCOPES, type Scope } from '../domain/access.ts';
 import { Problem } from '../domain/problem.ts';
 import { tenantIdOf } from '../domain/tenant.ts';
 
+/** An account or an unlocker outlasts any key and can lead to every secret, so no API key reaches these. */
+const OWNERS_ONLY = /^\/v1\/(users|unlockers)(\/|$)/;
+
+/** All that a portal link may call. Any other route, and so any new one, is closed to it. */
+const PORTAL_OPERATIONS: ReadonlySet<string> = new Set([
+  'getSession',
+  'signOut',
+  'listSubscriptions',
+  'createSubscription',
+  'getSubscription',
+  'changeSubscription',
+  'deleteSubscription',
+  'testSubscription',
+  'rotateSubscriptionSecret',
+  'resetBreaker',
+  'listDeliveries',
+  'getDelivery',
+  'listAttempts',
+  'retryDelivery',
+  'getEvent',
+  'getEventBody',
+]);
+
+export function forbidden(detail: string): Problem {
+  return new Problem(403, 'forbidden', detail);
+}
+
+export function requireOperation(
+  principal: Principal,
+  { path, operationId, scope }: { path: string; operationId: string; scope?: Scope },
+): void {
+  if (principal.kind === 'portal' && !PORTAL_OPERATIONS.has(operationId)) {
+    throw forbidden('Authorization: a portal link does not reach this route');
+  }
+  if (OWNERS_ONLY.test(path) && !isOwner(principal)) {
+    throw forbidden('Authorization: this needs the admin key, or an operator who has every scope');
+  }
+  if (scope) requireScope(principal, scope);
+}
+
 export function requireScope(principal: Principal, scope: Scope): void {
-  if (!principal.scopes.includes(scope))
-    throw new Problem(403, 'forbidden', `Authorization: this needs the "${scope}" scope`);
+  if (!principal.scopes.includes(scope)) throw forbidden(`Authorization: this needs the "${scope}" scope`);
 }
 
 /** `tenantId` is absent on the deployment's own routes. */
 export function requireReach(principal: Principal, tenantId: string | undefined): void {
   if (principal.space === undefined || tenantIdOf(principal.space) === tenantId) return;
-  throw new Problem(403, 'forbidden', `Authorization: the key is bound to the tenant "${tenantIdOf(principal.space)}"`);
+  throw forbidden(`Authorization: the key is bound to the tenant "${tenantIdOf(principal.space)}"`);
+}
+
+function isOwner({ kind, scopes }: Principal): boolean {
+  return kind === 'admin' || (kind === 'user' && SCOPES.every((scope) => scopes.includes(scope)));
 }

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { authenticate } from '../access/authenticate.ts';
-import { requireReach, requireScope } from '../access/authorize.ts';
+import { unauthorized } from '../access/authenticate.ts';
+import { requireOperation, requireReach } from '../access/authorize.ts';
 import type { Principal, Scope } from '../domain/access.ts';
 import { type Id, isId } from '../domain/ids.ts';
-import { notFound, Problem } from '../domain/problem.ts';
+import { notFound } from '../domain/problem.ts';
 import { tenantIdSchema } from '../domain/schemas/tenant.ts';
 import type { Services } from '../runtime/services.ts';
 import { currentTenant, type OpenTenant } from '../store/tenants.ts';
@@ -22,6 +22,8 @@ export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
   operationId: string;
   summary: string;
   scope?: Scope;
+  /** Takes callers that are bound to a tenant, though its path names none. With no scope either, a route is public. */
+  anyCaller?: boolean;
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
   /** Described but not parsed: the handler reads the request's bytes. */
@@ -34,8 +36,15 @@ export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
   response?: z.ZodType<Result> | string;
 }
 
+/** Which credentials a function takes, and what it does around each route that needs one. */
+export interface Gate {
+  identify(services: Services, request: Request): Promise<Principal>;
+  around(contract: Contract, call: AdmittedCall, run: (call: AdmittedCall) => Promise<Response>): Promise<Response>;
+}
+
 export interface Exchange {
   services: Services;
+  gate: Gate;
   request: Request;
   params: Record<string, string>;
 }
@@ -47,6 +56,7 @@ export interface Route extends Contract {
 export type Call<Query = unknown, Body = unknown> = Exchange & { query: Query; body: Body };
 export type KeyedCall<Query = unknown, Body = unknown> = Call<Query, Body> & { principal: Principal };
 export type TenantCall<Query = unknown, Body = unknown> = KeyedCall<Query, Body> & { tenant: OpenTenant };
+export type AdmittedCall = KeyedCall & { tenant?: OpenTenant };
 
 type Handler<Input, Result> = (call: Input) => Promise<NoInfer<Result> | Response>;
 type Scoped<Query, Body, Result> = Contract<Query, Body, Result> & { scope: Scope };
@@ -61,16 +71,24 @@ export function publicRoute<Query, Body, Result>(
   return { ...contract, serve: async (exchange) => respond(contract, await handle(parsed(contract, exchange))) };
 }
 
-/** For keys that are not bound to a tenant. */
+/** For callers that are not bound to a tenant. */
 export function deploymentRoute<Query, Body, Result>(
   contract: Scoped<Query, Body, Result>,
   handle: Handler<KeyedCall<Query, Body>, Result>,
 ): Route {
-  const serve = async (exchange: Exchange) => {
-    const principal = await admitted(exchange, contract.scope, undefined);
-    return respond(contract, await handle({ ...parsed(contract, exchange), principal }));
-  };
-  return { ...contract, serve };
+  return guarded(contract, handle, async (exchange, principal) => {
+    requireReach(principal, undefined);
+    return { ...parsed(contract, exchange), principal };
+  });
+}
+
+/** For any caller, bound to a tenant or not. The handler must keep a bound one to what is its own. */
+export function callerRoute<Query, Body, Result>(
+  contract: Contract<Query, Body, Result>,
+  handle: Handler<KeyedCall<Query, Body>, Result>,
+): Route {
+  const open = { ...contract, anyCaller: true };
+  return guarded(open, handle, async (exchange, principal) => ({ ...parsed(open, exchange), principal }));
 }
 
 /** For a path under `TENANT_PATH`. The handler gets the tenant, unlocked. */
@@ -78,21 +96,17 @@ export function tenantRoute<Query, Body, Result>(
   contract: Scoped<Query, Body, Result>,
   handle: Handler<TenantCall<Query, Body>, Result>,
 ): Route {
-  const serve = async (exchange: Exchange) => {
+  return guarded(contract, handle, async (exchange, principal) => {
     const { services, params } = exchange;
-    const principal = await admitted(exchange, contract.scope, params.tenant);
+    requireReach(principal, params.tenant);
     const id = tenantIdSchema.safeParse(params.tenant).data;
     const tenant = id && (await currentTenant(services.db, id));
     if (!tenant) throw notFound('tenant');
     if (principal.space !== undefined && principal.space !== tenant.space) {
-      throw new Problem(401, 'unauthorized', "Authorization: the key's tenant was deleted");
+      throw unauthorized("Authorization: the key's tenant was deleted");
     }
-    return respond(
-      contract,
-      await handle({ ...parsed(contract, exchange), principal, tenant: await unlock(services, tenant) }),
-    );
-  };
-  return { ...contract, serve };
+    return { ...parsed(contract, exchange), principal, tenant: await unlock(services, tenant) };
+  });
 }
 
 /** The path's `{id}`. One of the wrong form names nothing, so it is a 404. */
@@ -102,21 +116,25 @@ export function idParam<Prefix extends string>({ params }: Exchange, prefix: Pre
   return id;
 }
 
-async function admitted(
-  { services, request }: Exchange,
-  scope: Scope,
-  tenantId: string | undefined,
-): Promise<Principal> {
-  const principal = await authenticate(services, request);
-  requireReach(principal, tenantId);
-  requireScope(principal, scope);
-  return principal;
+function guarded<Input extends AdmittedCall>(
+  contract: Contract,
+  handle: (call: Input) => Promise<unknown>,
+  admit: (exchange: Exchange, principal: Principal) => Promise<Input>,
+): Route {
+  const serve = async (exchange: Exchange) => {
+    const { services, request, gate } = exchange;
+    const principal = await gate.identify(services, request);
+    requireOperation(principal, contract);
+    const run = async (call: AdmittedCall) => respond(contract, await handle(call as Input));
+    return gate.around(contract, await admit(exchange, principal), run);
+  };
+  return { ...contract, serve };
 }
 
 function parsed<Query, Body>(contract: Contract<Query, Body>, exchange: Exchange): Call<Query, Body> {
   const { query, body } = exchange.request;
   // Outside the API the query is the caller's own business: a sender's signature, a probe's cache buster.
-  const querySchema = contract.query ?? (contract.scope && NO_QUERY);
+  const querySchema = contract.query ?? (contract.scope || contract.anyCaller ? NO_QUERY : undefined);
   return {
     ...exchange,
     query: (querySchema && parseQuery(querySchema, query)) as Query,

@@ -1,5 +1,6 @@
 import middy from '@middy/core';
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Context } from 'aws-lambda';
+import { authenticate } from '../access/authenticate.ts';
 import { Problem } from '../domain/problem.ts';
 import { isAwsError } from '../runtime/aws.ts';
 import { fault, log } from '../runtime/log.ts';
@@ -7,15 +8,17 @@ import type { Services } from '../runtime/services.ts';
 import { StoreError } from '../store/table.ts';
 import { requestOf } from './request.ts';
 import { problemResponse, resultOf } from './response.ts';
-import type { Route } from './route.ts';
+import type { Gate, Route } from './route.ts';
 
 export type HttpHandler = (
   event: APIGatewayProxyEventV2,
   context: Context,
 ) => Promise<APIGatewayProxyStructuredResultV2>;
 
+const KEYS_ALONE: Gate = { identify: authenticate, around: (_, call, run) => run(call) };
+
 /** Where two routes fit a path, the earlier one takes it. */
-export function httpHandler(services: Services, routes: readonly Route[]): HttpHandler {
+export function httpHandler(services: Services, routes: readonly Route[], gate: Gate = KEYS_ALONE): HttpHandler {
   const table = routes.map((route) => ({ route, pattern: patternOf(route.path) }));
 
   const dispatch = async (event: APIGatewayProxyEventV2) => {
@@ -24,7 +27,10 @@ export function httpHandler(services: Services, routes: readonly Route[]): HttpH
     const match = fitting.find(({ route }) => route.method === request.method);
     if (match) {
       const params = { ...match.pattern.exec(request.path)?.groups };
-      return resultOf(await match.route.serve({ services, request, params }));
+      const response = await match.route.serve({ services, gate, request, params });
+      // Payload format 2.0 takes cookies apart from the other headers.
+      const { 'set-cookie': cookie, ...headers } = response.headers;
+      return { ...resultOf({ ...response, headers }), ...(cookie && { cookies: [cookie] }) };
     }
     if (fitting.length === 0) throw new Problem(404, 'not_found', 'No such route. /openapi.json lists them all.');
     const allow = [...new Set(fitting.map(({ route }) => route.method))].join(', ');

@@ -1,13 +1,14 @@
 import pMap from 'p-map';
 import type { Space } from '../domain/tenant.ts';
-import { partitionsOf, tokensOf } from './keys.ts';
+import { apiKeysOf, partitionsOf, tokensOf } from './keys.ts';
 import { chunks } from './streams.ts';
 import type { Db } from './table.ts';
 
 /** Deletes all that a tenant stored, yielding a count after each piece. Stopped and run again, it finds what is left. */
 export async function* deleteAllOf(db: Db, space: Space, shards: number): AsyncGenerator<number> {
   const tokens = { table: 'config', index: 'gsi1', partition: tokensOf(space) } as const;
-  for (const { table, ...query } of [tokens, ...partitionsOf(space, shards)]) {
+  const apiKeys = { ...tokens, partition: apiKeysOf(space) };
+  for (const { table, ...query } of [tokens, apiKeys, ...partitionsOf(space, shards)]) {
     for await (const items of chunks(db[table].query(query), 250)) {
       await db[table].deleteMany(items);
       yield items.length;

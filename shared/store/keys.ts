@@ -6,7 +6,7 @@ import type { Query } from './table.ts';
  * Every kind of partition that a tenant owns. Erasure walks these lists, so a partition key can only be made
  * from a kind that is in one. docs/data-model.md has the access patterns.
  */
-const CONFIG_KINDS = ['SUBSCRIPTIONS', 'SOURCES', 'SECRETS', 'VERSIONS'] as const;
+const CONFIG_KINDS = ['SUBSCRIPTIONS', 'SOURCES', 'SECRETS', 'VERSIONS', 'SESSIONS'] as const;
 const TRAFFIC_KINDS = ['BREAKERS', 'RATES', 'REFUSALS', 'DRAINS', 'JOBS'] as const;
 const SHARDED_KINDS = ['EVENTS', 'DELIVERIES'] as const;
 const IDEMPOTENCY_SHARDS = 16;
@@ -26,6 +26,11 @@ export function idempotencyPartition(space: Space, digest: string): string {
 /** A partition of the configuration table's `gsi1`, which lists the items that lead from a URL to this tenant. */
 export function tokensOf(space: Space): string {
   return `TOKENS#${space}`;
+}
+
+/** In the index `gsi1`. A key's own item is found by its id alone. */
+export function apiKeysOf(space: Space): string {
+  return `KEYS#${space}`;
 }
 
 export function partitionsOf(space: Space, shards: number): { table: 'config' | 'events'; partition: string }[] {

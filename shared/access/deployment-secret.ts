@@ -1,0 +1,27 @@
+import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { SECOND } from '../domain/time.ts';
+import { clientConfig } from '../runtime/aws.ts';
+import { Cache, once } from '../runtime/cache.ts';
+
+const client = once(() => new SecretsManagerClient(clientConfig()));
+
+/** One is filled from the other, so after a rotation the old value holds for up to 30 s, and the new one within 2 s. */
+const accepted = new Cache<string>({ maxAgeMs: 28 * SECOND, maxEntries: 2 });
+const rechecked = new Cache<string>({ maxAgeMs: 2 * SECOND, maxEntries: 2 });
+
+export function latestSecret(arn: string): Promise<string> {
+  return rechecked.get(arn, async () => {
+    const { SecretString } = await client().send(new GetSecretValueCommand({ SecretId: arn }));
+    if (!SecretString?.trim()) throw new Error(`The secret ${arn} is empty`);
+    return SecretString.trim();
+  });
+}
+
+/** The secret's value if it `fits`. One that does not is read again, in case it was rotated. */
+export async function fittingSecret(arn: string, fits: (value: string) => boolean): Promise<string | undefined> {
+  const known = await accepted.get(arn, () => latestSecret(arn));
+  if (fits(known)) return known;
+  const latest = await latestSecret(arn);
+  if (latest !== known) accepted.forget(arn);
+  return fits(latest) ? latest : undefined;
+}
