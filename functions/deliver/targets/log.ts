@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { StringDecoder } from 'node:string_decoder';
 import { eventIdOf } from '../../../shared/domain/ids.ts';
 import { KIB } from '../../../shared/domain/limits.ts';
 import { log } from '../../../shared/runtime/log.ts';
@@ -23,5 +24,7 @@ export const logTarget: Target = async (_services, { tenant, subscription, id, t
 function bodyFields(body: Buffer): object {
   const part = body.subarray(0, LOGGED_BYTES);
   const bodyEncoding = isUtf8(body) ? 'utf8' : 'base64';
-  return { body: part.toString(bodyEncoding), bodyEncoding, truncated: part.length < body.length };
+  // The decoder holds back a character that the cut has split.
+  const text = bodyEncoding === 'utf8' ? new StringDecoder().write(part) : part.toString('base64');
+  return { body: text, bodyEncoding, truncated: part.length < body.length };
 }

@@ -1,14 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { SendMessageCommand } from '@aws-sdk/client-sqs';
+import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { headerSafe } from '../../../shared/domain/headers.ts';
 import { eventIdOf } from '../../../shared/domain/ids.ts';
 import { MIB } from '../../../shared/domain/limits.ts';
 import { allowedQueueUrl } from '../../../shared/domain/target-queue.ts';
+import { clientConfig } from '../../../shared/runtime/aws.ts';
 import type { Target } from './target.ts';
 
 const REFUSED_BY_SQS = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
-export const sqsTarget: Target = async ({ env, sqs }, { tenant, subscription, id, type, head, body, timeoutMs }) => {
+const clients = new Map<string, SQSClient>();
+
+export const sqsTarget: Target = async ({ env }, { tenant, subscription, id, type, head, body, timeoutMs }) => {
   const queueUrl = allowedQueueUrl(subscription?.url ?? '', env.allowedQueueArns);
   if (!queueUrl)
     return { outcome: 'failure', error: 'blocked', errorDetail: 'The deployment does not allow this queue' };
@@ -22,6 +25,7 @@ export const sqsTarget: Target = async ({ env, sqs }, { tenant, subscription, id
     'content-type': headerSafe(head.contentType || 'application/octet-stream'),
     'content-encoding': isText ? 'identity' : 'base64',
     tenant: tenant.id,
+    ...(head.sourceId && { source: head.sourceId }),
   });
   const size =
     Buffer.byteLength(text) +
@@ -37,7 +41,7 @@ export const sqsTarget: Target = async ({ env, sqs }, { tenant, subscription, id
     ...(queueUrl.endsWith('.fifo') && { MessageGroupId: tenant.id, MessageDeduplicationId: id }),
   });
   try {
-    await sqs.send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
+    await clientFor(queueUrl).send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
     return { outcome: 'success' };
   } catch (error) {
     return {
@@ -47,3 +51,11 @@ export const sqsTarget: Target = async ({ env, sqs }, { tenant, subscription, id
     };
   }
 };
+
+/** A request is signed for one region, and an allowed queue may lie in any. */
+function clientFor(queueUrl: string): SQSClient {
+  const [, region = ''] = new URL(queueUrl).hostname.split('.');
+  const client = clients.get(region) ?? new SQSClient({ ...clientConfig(), region, useQueueUrlAsEndpoint: false });
+  clients.set(region, client);
+  return client;
+}
