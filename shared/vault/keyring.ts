@@ -19,25 +19,37 @@ export interface SealedFields<Field extends string> {
   fields: Record<Field, Uint8Array>;
 }
 
+/** All that a ciphertext is bound to, besides its tenant. */
+interface Place {
+  header: Uint8Array;
+  record: string;
+  field: string;
+  /** The sorted names of the fields that share the header. Empty for a field with a header of its own. */
+  group: string[];
+}
+
 /** Seals and opens one tenant's data. docs/encryption.md gives the format. */
 export class Keyring {
   readonly space: Space;
-  /** Version 1 first. The last one seals. */
+  /** Version 1 first. */
   readonly keys: readonly Uint8Array[];
+  readonly sealingVersion: number;
 
-  constructor(space: Space, keys: readonly Uint8Array[]) {
+  constructor(space: Space, keys: readonly Uint8Array[], sealingVersion: number = keys.length) {
     this.space = space;
     this.keys = keys;
+    this.sealingVersion = sealingVersion;
   }
 
   /** One field with a header of its own in front. */
   seal(record: string, field: string, plain: Uint8Array): Uint8Array {
     const header = this.#newHeader();
-    return Buffer.concat([header, ...this.#encrypt(header, record, field, plain)]);
+    return Buffer.concat([header, ...this.#encrypt({ header, record, field, group: [] }, plain)]);
   }
 
   open(record: string, field: string, sealed: Uint8Array): Buffer {
-    return this.#decrypt(sealed.subarray(0, HEADER_BYTES), record, field, sealed.subarray(HEADER_BYTES));
+    const header = sealed.subarray(0, HEADER_BYTES);
+    return this.#decrypt({ header, record, field, group: [] }, sealed.subarray(HEADER_BYTES));
   }
 
   sealJson(record: string, field: string, value: unknown): Uint8Array {
@@ -52,17 +64,23 @@ export class Keyring {
   /** Seals each property as JSON. To change one, seal them all again: a base nonce is never used twice. */
   sealFields<Values extends object>(record: string, values: Values): SealedFields<keyof Values & string> {
     const header = this.#newHeader();
-    const fields = Object.entries(values).map(([field, value]) => [
+    const entries = Object.entries(values).filter(([, value]) => value !== undefined);
+    const group = entries.map(([field]) => field).sort();
+    const fields = entries.map(([field, value]) => [
       field,
-      Buffer.concat(this.#encrypt(header, record, field, Buffer.from(JSON.stringify(value)))),
+      Buffer.concat(this.#encrypt({ header, record, field, group }, Buffer.from(JSON.stringify(value)))),
     ]);
     return { header, fields: Object.fromEntries(fields) };
   }
 
+  /** Each field vouches for the names of all, so none opens once one has been taken away. */
   openFields<Values extends object>(record: string, sealed: SealedFields<keyof Values & string>): Values {
-    const values = Object.entries<Uint8Array>(sealed.fields).map(([field, bytes]) => [
+    const { header, fields } = sealed;
+    const group = Object.keys(fields ?? {}).sort();
+    if (!header || group.length === 0) throw new SealError(`${record} does not open: its sealed fields are missing`);
+    const values = Object.entries<Uint8Array>(fields).map(([field, bytes]) => [
       field,
-      JSON.parse(this.#decrypt(sealed.header, record, field, bytes).toString()),
+      JSON.parse(this.#decrypt({ header, record, field, group }, bytes).toString()),
     ]);
     return Object.fromEntries(values);
   }
@@ -76,7 +94,7 @@ export class Keyring {
   #newHeader(): Buffer {
     const header = randomBytes(HEADER_BYTES);
     header.writeUInt8(FORMAT, 0);
-    header.writeUInt16BE(this.keys.length, 1);
+    header.writeUInt16BE(this.sealingVersion, 1);
     return header;
   }
 
@@ -86,23 +104,26 @@ export class Keyring {
     return key;
   }
 
-  #inputs(header: Uint8Array, record: string, field: string): [key: Buffer, nonce: Buffer, associated: Buffer] {
+  #inputs({ header, record, field, group }: Place): [key: Buffer, nonce: Buffer, associated: Buffer] {
     const [format, high = 0, low = 0] = header;
     if (format !== FORMAT) throw new SealError(`Field "${field}" of ${record} has the unknown format ${format}`);
-    const key = derive(this.#key(high * 256 + low), 'record', this.space, record);
-    const nonce = derive(header.subarray(3), 'nonce', field).subarray(0, NONCE_BYTES);
-    return [key, nonce, framed(header, this.space, record, field)];
+    const baseNonce = header.subarray(3);
+    // With the base nonce in the key, GCM's bound on random nonces does not limit how often a record is rewritten.
+    const key = derive(this.#key(high * 256 + low), 'record', this.space, record, baseNonce);
+    const nonce = derive(baseNonce, 'nonce', field).subarray(0, NONCE_BYTES);
+    return [key, nonce, framed(header, this.space, record, field, ...group)];
   }
 
-  #encrypt(header: Uint8Array, record: string, field: string, plain: Uint8Array): Buffer[] {
-    return encrypt(...this.#inputs(header, record, field), pack(plain));
+  #encrypt(place: Place, plain: Uint8Array): Buffer[] {
+    return encrypt(...this.#inputs(place), pack(plain));
   }
 
-  #decrypt(header: Uint8Array, record: string, field: string, sealed: Uint8Array): Buffer {
-    const packed = decrypt(...this.#inputs(header, record, field), sealed);
+  #decrypt(place: Place, sealed: Uint8Array): Buffer {
+    const packed = decrypt(...this.#inputs(place), sealed);
     if (!packed) {
+      const changed = place.group.length > 0 ? 'it was changed, a field beside it is missing' : 'it was changed';
       throw new SealError(
-        `Field "${field}" of ${record} does not open: it was changed, or belongs to another field, record or tenant`,
+        `Field "${place.field}" of ${place.record} does not open: ${changed}, or it belongs to another field, record or tenant`,
       );
     }
     return packed[0] === DEFLATED ? inflateRawSync(packed.subarray(1)) : packed.subarray(1);
