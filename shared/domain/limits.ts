@@ -25,6 +25,9 @@ export const LIMITS = {
   refusalsPerReason: 10,
   attemptsKept: 100,
   pageSize: 250,
+  secretBytes: 64 * KIB,
+  unlockers: 8,
+  tenantKeyVersions: 1000,
 } as const;
 
 export const FUNCTION_TIMEOUT_SECONDS: Record<FunctionName, number> = {

@@ -36,7 +36,8 @@ export interface Addition {
   slot: string;
   /** How long the versions in use stay in use beside the new one. */
   overlapMs: number;
-  maxVersions?: number | undefined;
+  /** Absent keeps the limit as it is, and null lifts it. */
+  maxVersions?: number | null | undefined;
 }
 
 export function withNewVersion(series: Series | undefined, addition: Addition, now: number): Series {
@@ -56,7 +57,7 @@ export function withNewVersion(series: Series | undefined, addition: Addition, n
       oldest: version,
       created: series?.created ?? time,
       updated: time,
-      maxVersions: addition.maxVersions ?? series?.maxVersions ?? null,
+      maxVersions: addition.maxVersions === undefined ? (series?.maxVersions ?? null) : addition.maxVersions,
       validity,
       overlaps: series ? overlapsAfterSwitch(series, version, addition.overlapMs, now) : [],
     },

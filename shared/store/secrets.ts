@@ -1,6 +1,6 @@
 import type { Series } from '../domain/secret.ts';
 import type { SealedFields } from '../vault/keyring.ts';
-import { partition, type Range } from './keys.ts';
+import { END, partition } from './keys.ts';
 import { type Cell, type Stored, swap, unchangedSince } from './revisions.ts';
 import { mapped } from './streams.ts';
 import type { Db, Key } from './table.ts';
@@ -12,6 +12,8 @@ type SeriesItem = Stored<Key & SealedFields<keyof Series>>;
 export interface VersionItem {
   key: Uint8Array;
   value: Uint8Array;
+  /** When it was stored, sealed. It tells an item that a crash left behind from one whose writer is still at work. */
+  written: Uint8Array;
 }
 
 function seriesKey(tenant: Tenant, name: string): Key {
@@ -43,9 +45,17 @@ export function seriesCell(db: Db, tenant: OpenTenant, name: string): Cell<Serie
   };
 }
 
-export function readSeries(db: Db, tenant: OpenTenant, range: Range): AsyncGenerator<Series & { name: string }> {
-  const items = db.config.query<SeriesItem>({ partition: partition('SECRETS', tenant.space), ...range });
-  return mapped(items, (item) => ({ ...open(tenant, item), name: item.sk }));
+/** In the order of their names. Only those that are `wanted` are opened. */
+export async function* readSeries(
+  db: Db,
+  tenant: OpenTenant,
+  prefix: string | undefined,
+  wanted: (name: string) => boolean,
+): AsyncGenerator<Series & { name: string }> {
+  const range = { from: prefix, to: prefix && prefix + END, firstPage: 1000 };
+  for await (const item of db.config.query<SeriesItem>({ partition: partition('SECRETS', tenant.space), ...range })) {
+    if (wanted(item.sk)) yield { ...open(tenant, item), name: item.sk };
+  }
 }
 
 export function deleteSeries(db: Db, tenant: Tenant, name: string, series: Stored<Series>): Promise<boolean> {
@@ -58,6 +68,13 @@ export async function putVersion(db: Db, tenant: Tenant, name: string, slot: str
 
 export function getVersion(db: Db, tenant: Tenant, name: string, slot: string): Promise<VersionItem | undefined> {
   return db.config.get<VersionItem>(versionKey(tenant, name, slot));
+}
+
+/** Every stored value of the secret, whether or not its series points to it. */
+export function readVersions(db: Db, tenant: Tenant, name: string): AsyncGenerator<VersionItem & { slot: string }> {
+  const { pk, sk } = versionKey(tenant, name, '');
+  const items = db.config.query<VersionItem>({ partition: pk, from: sk, to: sk + END });
+  return mapped(items, (item) => ({ ...item, slot: item.sk.slice(sk.length) }));
 }
 
 export function deleteVersions(db: Db, tenant: Tenant, name: string, slots: string[]): Promise<void> {

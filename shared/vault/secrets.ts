@@ -1,12 +1,25 @@
 import { randomBytes } from 'node:crypto';
 import { randomDigits } from '../domain/ids.ts';
-import { type Addition, type Series, versionsInUse, withNewVersion } from '../domain/secret.ts';
+import { Problem } from '../domain/problem.ts';
+import { type Addition, promoted, type Series, versionsInUse, withNewVersion } from '../domain/secret.ts';
+import { MINUTE } from '../domain/time.ts';
 import { revise } from '../store/revisions.ts';
-import { deleteSeries, deleteVersions, getVersion, putVersion, seriesCell } from '../store/secrets.ts';
+import {
+  deleteSeries,
+  deleteVersions,
+  getVersion,
+  putVersion,
+  readVersions,
+  seriesCell,
+  type VersionItem,
+} from '../store/secrets.ts';
 import type { Db } from '../store/table.ts';
 import { type OpenTenant, revisionCache, touchTenant } from '../store/tenants.ts';
-import { KEY_BYTES } from './cipher.ts';
+import { KEY_BYTES, SealError } from './cipher.ts';
 import { Keyring } from './keyring.ts';
+
+/** Longer than any request that adds a version. */
+const WRITE_WITHIN = MINUTE;
 
 /**
  * The value goes in first, under a random name; writing the series is what makes it a version. A crash between
@@ -24,12 +37,17 @@ export async function addVersion(
   await putVersion(db, tenant, name, slot, {
     key: tenant.keyring.seal(record, 'key', key),
     value: new Keyring(tenant.space, [key]).seal(record, 'value', Buffer.from(addition.value)),
+    written: tenant.keyring.sealJson(record, 'written', Date.now()),
   });
 
   const ours = (series: Series | undefined) => series?.validity.find((entry) => entry.slot === slot);
   const { before, after } = await revise(seriesCell(db, tenant, name), (series) =>
     ours(series) ? series : withNewVersion(series, { ...addition, slot }, Date.now()),
-  );
+  ).catch(async (error) => {
+    // Only a refusal is sure to have written nothing.
+    if (error instanceof Problem) await deleteVersions(db, tenant, name, [slot]);
+    throw error;
+  });
   await touchTenant(db, tenant);
 
   const kept = new Set(slotsOf(after));
@@ -42,44 +60,89 @@ export async function addVersion(
   return { version: ours(after)?.version ?? '', isFirst: before === undefined };
 }
 
-export async function readVersion(
+/** Returns the series as it then stands, or nothing if there is no such version. */
+export async function promoteVersion(
   db: Db,
   tenant: OpenTenant,
   name: string,
-  series: Series,
   version: string,
-): Promise<string | undefined> {
-  const slot = series.validity.find((entry) => entry.version === version)?.slot;
-  const item = slot && (await getVersion(db, tenant, name, slot));
-  if (!item) return undefined;
-  const record = recordOf(name, slot);
-  return new Keyring(tenant.space, [tenant.keyring.open(record, 'key', item.key)])
-    .open(record, 'value', item.value)
-    .toString();
+  overlapMs: number,
+): Promise<Series | undefined> {
+  const { after, changed } = await revise(seriesCell(db, tenant, name), (series) =>
+    series?.validity.some((entry) => entry.version === version)
+      ? promoted(series, version, overlapMs, Date.now())
+      : undefined,
+  );
+  if (!changed) return undefined;
+  await touchTenant(db, tenant);
+  return after;
 }
 
-const inUse = revisionCache<{ series: Series; values: Map<string, string | undefined> } | undefined>(5000);
+export interface Reading {
+  series: Series;
+  /** By version. One that the secret does not have is absent. */
+  values: Map<string, string>;
+}
+
+/** Reads the versions that `choose` picks. Nothing if there is no such secret. */
+export async function readSecret(
+  db: Db,
+  tenant: OpenTenant,
+  name: string,
+  choose: (series: Series) => string[],
+): Promise<Reading | undefined> {
+  let lastRev: string | undefined;
+  for (;;) {
+    const series = await seriesCell(db, tenant, name).read();
+    if (!series) return undefined;
+    const versions = choose(series);
+    const chosen = series.validity.filter(({ version }) => versions.includes(version));
+    const found = await Promise.all(
+      chosen.map(async ({ version, slot }) => {
+        const item = await getVersion(db, tenant, name, slot);
+        return item ? [[version, openValue(tenant, recordOf(name, slot), item)] as const] : [];
+      }),
+    );
+    const values = new Map(found.flat());
+    if (values.size === chosen.length) return { series, values };
+    // A writer may have pruned one between the two reads, and then the series has changed as well.
+    if (series.rev === lastRev) throw new SealError(`A value of the secret ${name} is missing from the table`);
+    lastRev = series.rev;
+  }
+}
+
+const inUse = revisionCache<Reading | undefined>(5000);
 
 /** The values that sign or verify now, the current one first. None if there is no such secret. */
 export async function valuesInUse(db: Db, tenant: OpenTenant, name: string): Promise<string[]> {
-  const loaded = await inUse(tenant, name, async () => {
-    const series = await seriesCell(db, tenant, name).read();
-    if (!series) return undefined;
-    const read = async (version: string) => [version, await readVersion(db, tenant, name, series, version)] as const;
-    return { series, values: new Map(await Promise.all(versionsInUse(series, Date.now()).map(read))) };
-  });
+  const now = (series: Series) => versionsInUse(series, Date.now());
+  const loaded = await inUse(tenant, name, () => readSecret(db, tenant, name, now));
   // An overlap ends by the clock, with no write to tell the cache.
-  return loaded ? versionsInUse(loaded.series, Date.now()).flatMap((version) => loaded.values.get(version) ?? []) : [];
+  return loaded ? now(loaded.series).flatMap((version) => loaded.values.get(version) ?? []) : [];
 }
 
-/** Returns false if there was no such secret. */
+/** Also removes the values that crashes left under this name. Returns false if there was no such secret. */
 export async function deleteSecret(db: Db, tenant: OpenTenant, name: string): Promise<boolean> {
+  // Judged before the series is read: a writer that was done by then is in it, and a later one's value is young.
+  const abandonedBefore = Date.now() - WRITE_WITHIN;
   const series = await seriesCell(db, tenant, name).read();
-  if (!series) return false;
-  if (!(await deleteSeries(db, tenant, name, series))) return deleteSecret(db, tenant, name);
-  await touchTenant(db, tenant);
-  await deleteVersions(db, tenant, name, slotsOf(series));
-  return true;
+  if (series) {
+    if (!(await deleteSeries(db, tenant, name, series))) return deleteSecret(db, tenant, name);
+    await touchTenant(db, tenant);
+    await deleteVersions(db, tenant, name, slotsOf(series));
+  }
+
+  const abandoned: string[] = [];
+  for await (const { slot, written } of readVersions(db, tenant, name)) {
+    if (tenant.keyring.openJson<number>(recordOf(name, slot), 'written', written) < abandonedBefore)
+      abandoned.push(slot);
+  }
+  await deleteVersions(db, tenant, name, abandoned);
+  return series !== undefined;
+}
+
+function openValue({ space, keyring }: OpenTenant, record: string, item: VersionItem): string {
+  return new Keyring(space, [keyring.open(record, 'key', item.key)]).open(record, 'value', item.value).toString();
 }
 
 function recordOf(name: string, slot: string): string {
