@@ -38,7 +38,7 @@ export async function viewPage<Item, View>(
   return { ...page, data: await Promise.all(page.data.map(view)) };
 }
 
-function encodeCursor(position: string): string {
+export function encodeCursor(position: string): string {
   return Buffer.from(CURSOR_FORMAT + position).toString('base64url');
 }
 

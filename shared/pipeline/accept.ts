@@ -10,7 +10,7 @@ import type { Space } from '../domain/tenant.ts';
 import { FRESH_FOR, ORPHAN_AFTER } from '../domain/timing.ts';
 import { fault, log } from '../runtime/log.ts';
 import type { Services } from '../runtime/services.ts';
-import { getEvent, putEvent, type StoredEvent, sealEvent } from '../store/events.ts';
+import { getErased, getEvent, putEvent, type StoredEvent, sealEvent } from '../store/events.ts';
 import { claimKey } from '../store/idempotency.ts';
 import { cachedSubscriptions } from '../store/subscriptions.ts';
 import type { OpenTenant } from '../store/tenants.ts';
@@ -62,6 +62,9 @@ export async function acceptEvent(
   const id = idempotency ? await idFor(services, tenant, fresh, idempotency) : fresh;
 
   let event = id === fresh ? undefined : await getEvent(db, space, id);
+  const erased = event || id === fresh ? undefined : await getErased(db, space, id);
+  if (erased) return receiptOf({ id, recipients: erased });
+
   let isNew = false;
   if (!event) {
     const head = { ...draft.head, size: draft.body.length };
@@ -85,7 +88,7 @@ export async function acceptEvent(
   return receiptOf(event);
 }
 
-export function receiptOf({ id, recipients }: StoredEvent): ReceiptView {
+export function receiptOf({ id, recipients }: Pick<StoredEvent, 'id' | 'recipients'>): ReceiptView {
   const deliveries = recipients.map((recipient) => ({
     id: deliveryIdOf(id, recipient),
     subscriptionId: recipient === DIRECT ? null : recipient,

@@ -5,7 +5,7 @@ import type { Lifetime } from '../domain/retention.ts';
 import type { Space } from '../domain/tenant.ts';
 import { expr } from './expression.ts';
 import { type Range, shardPartition, ttlAt, upTo } from './keys.ts';
-import { mapped, merged } from './streams.ts';
+import { merged } from './streams.ts';
 import { ABSENT, type Db, type Key, PRESENT } from './table.ts';
 import type { OpenTenant, Tenant } from './tenants.ts';
 
@@ -27,6 +27,9 @@ export interface StoredEvent extends SealedEvent {
 }
 
 type Item = Key & Omit<StoredEvent, 'id' | 'keptUntil'> & { ttl: number };
+
+/** What an erased event leaves, so that a repeat of the request that brought it does not store it again. */
+type Trace = Key & Pick<Item, 'recipients' | 'ttl'> & { erased: true };
 
 function keyOf(space: Space, id: EventId): Key {
   return { pk: shardPartition('EVENTS', space, shardOf(id)), sk: id };
@@ -77,12 +80,19 @@ export async function putEvent(db: Db, space: Space, event: StoredEvent & { body
 }
 
 export async function getEvent(db: Db, space: Space, id: EventId): Promise<StoredEvent | undefined> {
-  const item = await db.events.get<Item>(keyOf(space, id));
-  return item && fromItem(item);
+  const item = await db.events.get<Item | Trace>(keyOf(space, id));
+  return item && !('erased' in item) ? fromItem(item) : undefined;
 }
 
-export function readShard(db: Db, space: Space, shard: number, range: Range): AsyncGenerator<StoredEvent> {
-  return mapped(db.events.query<Item>({ partition: shardPartition('EVENTS', space, shard), ...range }), fromItem);
+/** The recipients that the event had, if it was erased. */
+export async function getErased(db: Db, space: Space, id: EventId): Promise<Recipient[] | undefined> {
+  const item = await db.events.get<Item | Trace>(keyOf(space, id));
+  return item && 'erased' in item ? item.recipients : undefined;
+}
+
+export async function* readShard(db: Db, space: Space, shard: number, range: Range): AsyncGenerator<StoredEvent> {
+  const items = db.events.query<Item | Trace>({ partition: shardPartition('EVENTS', space, shard), ...range });
+  for await (const item of items) if (!('erased' in item)) yield fromItem(item);
 }
 
 export function readEvents(db: Db, tenant: Tenant, range: Range): AsyncGenerator<StoredEvent> {
@@ -102,6 +112,13 @@ export async function keepEventUntil(db: Db, space: Space, id: EventId, time: nu
 export async function deleteEvent(db: Db, space: Space, event: Pick<SealedEvent, 'id' | 'object'>): Promise<void> {
   await db.events.delete(keyOf(space, event.id));
   if (event.object) await db.bucket.delete(`${space}/${event.object}`);
+}
+
+/** The object goes first: after a crash the item still leads to whatever is left. */
+export async function replaceWithTrace(db: Db, space: Space, event: StoredEvent): Promise<void> {
+  if (event.object) await db.bucket.delete(`${space}/${event.object}`);
+  const { id, recipients, keptUntil } = event;
+  await db.events.put<Trace>({ ...keyOf(space, id), erased: true, recipients, ttl: ttlAt(keptUntil) });
 }
 
 export function parseObjectKey(key: string): { space: Space; id: EventId; object: string } {
