@@ -6,16 +6,21 @@ import { describeApi } from './openapi.ts';
 import { auditRoutes } from './routes/audit.ts';
 import { deliveryRoutes } from './routes/deliveries.ts';
 import { dlqRoutes } from './routes/dlq.ts';
+import { eventPrivacyRoutes } from './routes/event-privacy.ts';
 import { eventRoutes } from './routes/events.ts';
 import { jobRoutes } from './routes/jobs.ts';
 import { keyRoutes } from './routes/keys.ts';
 import { operationRoutes } from './routes/operations.ts';
 import { portalLinkRoutes } from './routes/portal-links.ts';
+import { recoveryRoutes } from './routes/recovery.ts';
+import { secretRoutes } from './routes/secrets.ts';
 import { sessionRoutes } from './routes/session.ts';
 import { sourceRoutes } from './routes/sources.ts';
 import { subscriptionActionRoutes } from './routes/subscription-actions.ts';
 import { subscriptionRoutes } from './routes/subscriptions.ts';
+import { tenantKeyRoutes } from './routes/tenant-key.ts';
 import { tenantRoutes } from './routes/tenants.ts';
+import { unlockerRoutes } from './routes/unlockers.ts';
 import { userRoutes } from './routes/users.ts';
 
 const description = once(() => describeApi(allContracts()));
@@ -38,6 +43,11 @@ export const adminRoutes: Route[] = [
   ...subscriptionRoutes,
   ...subscriptionActionRoutes,
   ...eventRoutes,
+  ...eventPrivacyRoutes,
+  ...secretRoutes,
+  ...tenantKeyRoutes,
+  ...unlockerRoutes,
+  ...recoveryRoutes,
   ...deliveryRoutes,
   ...jobRoutes,
   ...dlqRoutes,

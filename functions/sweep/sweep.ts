@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import type { JobId } from '../../shared/domain/ids.ts';
 import { DAY } from '../../shared/domain/time.ts';
 import { runJob, startSystemJob } from '../../shared/pipeline/jobs/runner.ts';
+import { resumeRewrap } from '../../shared/pipeline/unlockers.ts';
 import { Cache } from '../../shared/runtime/cache.ts';
 import { log } from '../../shared/runtime/log.ts';
 import type { Services } from '../../shared/runtime/services.ts';
@@ -19,6 +20,7 @@ export async function sweep(services: Services, deadline: number): Promise<void>
   await run.isolated('standing jobs', () =>
     standingJobs.get('expire_bodies', () => startSystemJob(services, 'expire_bodies', undefined, 'job_EXPIRE')),
   );
+  await run.isolated('unlockers', () => resumeRewrap(services));
   await Promise.all([checkWindows(run), enqueueDue(run).then((jobs) => runJobs(run, jobs))]);
 
   log.info('sweep done', { ...run.counts, lagMs: run.lagMs });

@@ -9,8 +9,8 @@ interface Resources {
   data: Data;
   queue: IQueue;
   dlq: IQueue;
-  keyArn: string;
-  generatedKeyArn: string;
+  /** Every KMS key that may be an unlocker. */
+  keyArns: string[];
   settings: Settings;
 }
 
@@ -20,12 +20,12 @@ const DELETE = ['DeleteItem', 'BatchWriteItem'];
 
 /** What each function may do besides writing its log. The flow tests check every call they cause against this. */
 export function permissions(resources: Resources): Record<FunctionName, PolicyStatement[]> {
-  const { data, queue, dlq, keyArn, generatedKeyArn, settings } = resources;
+  const { data, queue, dlq, keyArns, settings } = resources;
   const objects = (...actions: string[]) => allow('s3', actions, [data.bucket.arnForObjects('*')]);
   // Also what makes S3 answer 404 rather than 403 for a missing object.
   const listBucket = () => allow('s3', ['ListBucket'], [data.bucket.bucketArn]);
-  // A tenant's key stays wrapped by the key that was primary when it was made.
-  const unwrap = () => tenantKeys(['Decrypt'], [...new Set([keyArn, generatedKeyArn, ...settings.extraKmsKeys])]);
+  const unwrap = () => tenantKeys(['Decrypt'], keyArns);
+  const wrapAndUnwrap = () => tenantKeys(['Encrypt', 'Decrypt'], keyArns);
 
   return {
     ingest: [
@@ -55,7 +55,7 @@ export function permissions(resources: Resources): Record<FunctionName, PolicySt
       ...objects('GetObject', 'DeleteObject'),
       ...listBucket(),
       ...allow('sqs', ['SendMessage', 'GetQueueAttributes'], [queue.queueArn]),
-      ...unwrap(),
+      ...wrapAndUnwrap(),
     ],
     admin: [
       ...table(data.configTable, [...READ, ...WRITE, ...DELETE]),
@@ -68,8 +68,7 @@ export function permissions(resources: Resources): Record<FunctionName, PolicySt
         ['ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'],
         [dlq.queueArn],
       ),
-      ...unwrap(),
-      ...tenantKeys(['Encrypt'], [...new Set([keyArn, ...settings.extraKmsKeys])]),
+      ...wrapAndUnwrap(),
       ...allow('secretsmanager', ['GetSecretValue'], [data.adminKeySecret.secretArn, data.sessionKeySecret.secretArn]),
     ],
     console: [],

@@ -42,8 +42,10 @@ export class Service extends Construct {
     // Built from the key's id, which CloudFormation knows even after the key itself was deleted.
     const generatedKeyArn = Stack.of(this).formatArn({ service: 'kms', resource: 'key', resourceName: data.key.keyId });
     const keyArn = settings.kmsKeyArn ?? generatedKeyArn;
-    const environment = this.environment(data, settings, keyArn);
-    const granted = permissions({ data, queue: this.queue, dlq: this.dlq, keyArn, generatedKeyArn, settings });
+    // The generated key stays usable once replaced, or its tenants would be locked out until they are rewrapped.
+    const keyArns = [...new Set([keyArn, generatedKeyArn, ...settings.extraKmsKeys])];
+    const environment = this.environment(data, settings, keyArn, keyArns);
+    const granted = permissions({ data, queue: this.queue, dlq: this.dlq, keyArns, settings });
     const consoleEnvironment = { [ENV.portalOrigins]: settings.portalOrigins.join(',') };
     this.functions = Object.fromEntries(
       FUNCTIONS.map((name) => [
@@ -78,7 +80,7 @@ export class Service extends Construct {
     });
   }
 
-  private environment(data: Data, settings: Settings, keyArn: string): Record<string, string> {
+  private environment(data: Data, settings: Settings, keyArn: string, keyArns: string[]): Record<string, string> {
     const values: Record<keyof typeof ENV, string> = {
       name: settings.name,
       publicUrl: this.api.url,
@@ -88,7 +90,7 @@ export class Service extends Construct {
       queueUrl: this.queue.queueUrl,
       dlqUrl: this.dlq.queueUrl,
       kmsKeyArn: keyArn,
-      extraKmsKeyArns: settings.extraKmsKeys.join(','),
+      extraKmsKeyArns: keyArns.filter((arn) => arn !== keyArn).join(','),
       adminKeySecretArn: data.adminKeySecret.secretArn,
       sessionKeySecretArn: data.sessionKeySecret.secretArn,
       defaultRetentionDays: String(settings.retentionDays),

@@ -3,8 +3,9 @@ import type { Services } from '../runtime/services.ts';
 import { revise } from '../store/revisions.ts';
 import { systemKeysCell } from '../store/system-keys.ts';
 import { StoreError } from '../store/table.ts';
+import { createKeys } from './key-changes.ts';
 import type { Keyring } from './keyring.ts';
-import { createKeys, unlock } from './tenant-keys.ts';
+import { unlock } from './tenant-keys.ts';
 
 /**
  * Seals what belongs to the deployment itself. The first call creates its key, which only `admin` may do.

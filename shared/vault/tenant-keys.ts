@@ -1,17 +1,28 @@
-import { randomBytes } from 'node:crypto';
-import { DecryptCommand, EncryptCommand } from '@aws-sdk/client-kms';
+import { timingSafeEqual } from 'node:crypto';
 import { Problem } from '../domain/problem.ts';
 import type { Space } from '../domain/tenant.ts';
-import { MINUTE } from '../domain/time.ts';
+import { MINUTE, SECOND } from '../domain/time.ts';
+import { isUsable, type Unlocker } from '../domain/unlocker.ts';
 import { Cache } from '../runtime/cache.ts';
+import { fault, log } from '../runtime/log.ts';
 import type { Services } from '../runtime/services.ts';
-import { KEY_BYTES } from './cipher.ts';
+import { derive, KEY_BYTES, SealError } from './cipher.ts';
 import { Keyring } from './keyring.ts';
+import { keyUnavailable, kmsDecrypt } from './kms.ts';
+
+export type Wrap = Unlocker & { blob: Uint8Array };
 
 export interface TenantKeys {
   version: number;
   /** The newest key, wrapped once for each unlocker. */
-  wraps: { kind: 'kms'; keyArn: string; blob: Uint8Array }[];
+  wraps: Wrap[];
+  /** Tells the newest key from any other. */
+  check: Uint8Array;
+  /** All earlier keys end to end, sealed under the newest. */
+  older?: Uint8Array | undefined;
+  rotatedAt?: number | undefined;
+  /** An earlier version goes on sealing until every worker is sure to know the newest. */
+  handover?: { version: number; until: number } | undefined;
 }
 
 /** A tenant, or the deployment itself. */
@@ -21,48 +32,74 @@ export interface KeyOwner {
 }
 
 /** The tenant's item is read for every request and batch, so a deleted tenant's cached key is never reached. */
-const keyrings = new Cache<Keyring>({ maxAgeMs: 5 * MINUTE, maxEntries: 10_000 });
+const unwrapped = new Cache<Uint8Array[]>({ maxAgeMs: 5 * MINUTE, maxEntries: 10_000 });
 
-export async function createKeys(services: Services, space: Space): Promise<{ keys: TenantKeys; keyring: Keyring }> {
-  const key = randomBytes(KEY_BYTES);
-  const keyArn = services.env.kmsKeyArn;
-  const command = new EncryptCommand({ KeyId: keyArn, Plaintext: key, EncryptionContext: contextOf(space) });
-  const blob = await orUnavailable(services.kms.send(command).then((answer) => answer.CiphertextBlob));
-  return { keys: { version: 1, wraps: [{ kind: 'kms', keyArn, blob }] }, keyring: new Keyring(space, [key]) };
-}
+/** How long a KMS key may take while another is yet to be tried, and how long a failure puts it last in line. */
+const PATIENCE = 3 * SECOND;
+const DISTRUST = MINUTE;
+const failedAt = new Map<string, number>();
 
 /** Throws a 503 `key_unavailable` if no unlocker gives the key. */
 export async function unlock<Owner extends KeyOwner>(
   services: Services,
-  tenant: Owner,
+  owner: Owner,
 ): Promise<Owner & { keyring: Keyring }> {
-  const keyring = await keyrings.get(`${tenant.space} ${tenant.keys.version}`, async () => {
-    const [wrap] = tenant.keys.wraps;
-    const command = new DecryptCommand({
-      KeyId: wrap?.keyArn,
-      CiphertextBlob: wrap?.blob,
-      EncryptionContext: contextOf(tenant.space),
-    });
-    return new Keyring(tenant.space, [
-      await orUnavailable(services.kms.send(command).then((answer) => answer.Plaintext)),
-    ]);
+  const { space, keys } = owner;
+  const all = await unwrapped.get(`${space} ${keys.version}`, async () => {
+    const newest = await unwrap(services, owner);
+    const older = keys.older ? new Keyring(space, [newest]).open('keys', 'older', keys.older) : Buffer.alloc(0);
+    if (older.length !== (keys.version - 1) * KEY_BYTES) throw new SealError("The tenant's earlier keys are missing");
+    const earlier = Array.from({ length: keys.version - 1 }, (_, at) =>
+      older.subarray(at * KEY_BYTES, (at + 1) * KEY_BYTES),
+    );
+    return [...earlier, newest];
   });
-  return { ...tenant, keyring };
+  return { ...owner, keyring: new Keyring(space, all, sealingVersion(keys, Date.now())) };
+}
+
+/** The newest key, fresh from the first KMS key that gives it. */
+export async function unwrap(services: Services, owner: KeyOwner): Promise<Uint8Array> {
+  const { env } = services;
+  const rank = (arn: string) =>
+    (Date.now() - (failedAt.get(arn) ?? 0) < DISTRUST ? 2 : 0) + (arn === env.kmsKeyArn ? 0 : 1);
+  const wraps = owner.keys.wraps
+    .flatMap((wrap) => (wrap.kind === 'kms' && isUsable(wrap, env) ? [wrap] : []))
+    .sort((a, b) => rank(a.keyArn) - rank(b.keyArn));
+
+  let cause: unknown;
+  for (const wrap of wraps) {
+    const hasFallback = wrap !== wraps.at(-1);
+    try {
+      const key = await kmsDecrypt(
+        services,
+        wrap,
+        owner.space,
+        hasFallback ? AbortSignal.timeout(PATIENCE) : undefined,
+      );
+      if (isNewestKey(owner, key)) return key;
+      throw new SealError('The wrapped key is not the newest');
+    } catch (error) {
+      cause = error;
+      failedAt.set(wrap.keyArn, Date.now());
+      if (hasFallback) log.warn('unlocker failed', { keyArn: wrap.keyArn, ...fault(error) });
+    }
+  }
+  if (wraps.length > 0) throw keyUnavailable("KMS did not unlock the tenant's key", cause);
+  throw keyUnavailable("The tenant's key is wrapped under no KMS key of the settings kmsKeyArn and extraKmsKeys");
+}
+
+export function sealingVersion({ version, handover }: TenantKeys, now: number): number {
+  return handover && now < handover.until ? handover.version : version;
+}
+
+export function checkOf(space: Space, version: number, key: Uint8Array): Uint8Array {
+  return derive(key, 'check', space, String(version)).subarray(0, 16);
+}
+
+export function isNewestKey({ space, keys }: KeyOwner, key: Uint8Array): boolean {
+  return key.length === KEY_BYTES && timingSafeEqual(checkOf(space, keys.version, key), keys.check);
 }
 
 export function isKeyUnavailable(error: unknown): boolean {
   return error instanceof Problem && error.code === 'key_unavailable';
-}
-
-function contextOf(space: Space): Record<string, string> {
-  return { 'sealpost:tenant': space };
-}
-
-async function orUnavailable(request: Promise<Uint8Array | undefined>): Promise<Uint8Array> {
-  let cause: unknown;
-  const bytes = await request.catch((error) => {
-    cause = error;
-  });
-  if (bytes) return bytes;
-  throw new Problem(503, 'key_unavailable', "KMS did not unlock the tenant's key", { retryAfterSeconds: 10, cause });
 }

@@ -19,7 +19,6 @@ it('still delivers for the tenants of the generated key once another key is prim
   await after.api('PUT', '/v1/tenants/new', {});
   await after.idle();
   expect([published.status, receiver.requests.length]).toEqual([202, 1]);
-  expect(after.calls.filter(({ operation }) => operation === 'Encrypt')).toMatchObject([
-    { input: { KeyId: kmsKeyArn } },
-  ]);
+  const wrappedUnder = after.calls.filter(({ operation }) => operation === 'Encrypt').map(({ input }) => input.KeyId);
+  expect(wrappedUnder).toContain(kmsKeyArn);
 });

@@ -28,8 +28,9 @@ import {
   type TenantRecord,
   tenantCell,
 } from '../../../shared/store/tenants.ts';
+import { createKeys } from '../../../shared/vault/key-changes.ts';
 import type { Keyring } from '../../../shared/vault/keyring.ts';
-import { createKeys, unlock } from '../../../shared/vault/tenant-keys.ts';
+import { unlock } from '../../../shared/vault/tenant-keys.ts';
 
 export const tenantRoutes: Route[] = [
   deploymentRoute(

@@ -10,6 +10,7 @@ import { cancelDeliveries, purgeDeadLetters, retryDeadLetters } from './bulk.ts'
 import { eraseTenant } from './erase-tenant.ts';
 import { expireBodies } from './expire-bodies.ts';
 import { replayEvents } from './replay.ts';
+import { rewrapKeys } from './rewrap-keys.ts';
 import type { Steps } from './steps.ts';
 
 const KINDS = {
@@ -19,6 +20,7 @@ const KINDS = {
   replay: replayEvents,
   erase_tenant: eraseTenant,
   expire_bodies: expireBodies,
+  rewrap_keys: rewrapKeys,
 } satisfies Record<string, Steps>;
 
 export type JobKind = keyof typeof KINDS;
@@ -26,7 +28,7 @@ export type JobKind = keyof typeof KINDS;
 const LEASE = MINUTE;
 
 /** The request that starts a job works on it this long, so a small one is done by the time it is answered. */
-const HEAD_START = 2000;
+export const HEAD_START = 2000;
 
 export async function startTenantJob(
   services: Services,

@@ -1,0 +1,115 @@
+import { randomBytes } from 'node:crypto';
+import { newId } from '../domain/ids.ts';
+import { FUNCTION_TIMEOUT_SECONDS, LIMITS } from '../domain/limits.ts';
+import { Problem } from '../domain/problem.ts';
+import type { Space } from '../domain/tenant.ts';
+import { MINUTE, SECOND } from '../domain/time.ts';
+import { isSame, primaryOf, type Registry, wantedUnlockers } from '../domain/unlocker.ts';
+import type { Services } from '../runtime/services.ts';
+import { revise } from '../store/revisions.ts';
+import { registryCell } from '../store/system-keys.ts';
+import { KEY_BYTES } from './cipher.ts';
+import { Keyring } from './keyring.ts';
+import { keyUnavailable } from './kms.ts';
+import { checkOf, isKeyUnavailable, type KeyOwner, type TenantKeys, unlock, unwrap, type Wrap } from './tenant-keys.ts';
+import { type PlainKey, wrapForEach } from './wrapping.ts';
+
+/** A worker reads its tenant anew in each invocation, so after the longest one none holds an older keyring. */
+const HANDOVER = Math.max(...Object.values(FUNCTION_TIMEOUT_SECONDS)) * SECOND + MINUTE;
+
+/** It is stored before the first key is, so it names every KMS key that anything was ever wrapped under. */
+export async function readRegistry({ db, env }: Services): Promise<Registry> {
+  const first: Registry = { unlockers: [{ ...primaryOf(env), createdAt: Date.now(), status: 'active' }] };
+  return (await revise(registryCell(db), (current) => current ?? first)).after ?? first;
+}
+
+export async function createKeys(services: Services, space: Space): Promise<{ keys: TenantKeys; keyring: Keyring }> {
+  const key = randomBytes(KEY_BYTES);
+  const wraps = await wrapForAvailable(services, { space, version: 1, key });
+  return { keys: { version: 1, wraps, check: checkOf(space, 1, key) }, keyring: new Keyring(space, [key]) };
+}
+
+/** The new key replaces every wrap, so it is refused unless every unlocker takes it. */
+export async function rotatedKeys(services: Services, owner: KeyOwner): Promise<TenantKeys> {
+  const { space, keyring } = await unlock(services, owner);
+  const version = owner.keys.version + 1;
+  if (version > LIMITS.tenantKeyVersions) {
+    throw new Problem(409, 'too_many_versions', `A tenant's key has at most ${LIMITS.tenantKeyVersions} versions`);
+  }
+  const key = randomBytes(KEY_BYTES);
+  const wanted = wantedUnlockers(await readRegistry(services), services.env);
+  const wraps = await wrapForEach(services, wanted, { space, version, key });
+  if (wraps.length < wanted.length) throw keyUnavailable('A KMS key among the unlockers did not wrap the new key');
+
+  const now = Date.now();
+  return {
+    version,
+    wraps,
+    check: checkOf(space, version, key),
+    older: new Keyring(space, [key]).seal('keys', 'older', Buffer.concat(keyring.keys)),
+    rotatedAt: now,
+    handover: { version: keyring.sealingVersion, until: now + HANDOVER },
+  };
+}
+
+/** Wraps a key that came back from a recovery phrase. It takes no wrap away. */
+export async function recoveredKeys(
+  services: Services,
+  { space, keys }: KeyOwner,
+  key: Uint8Array,
+): Promise<TenantKeys> {
+  const fresh = await wrapForAvailable(services, { space, version: keys.version, key });
+  return { ...keys, wraps: [...fresh, ...keys.wraps.filter((old) => !fresh.some((wrap) => isSame(wrap, old)))] };
+}
+
+/**
+ * Brings the wraps as close to the list of unlockers as is safe: one is dropped only once a KMS key that stays
+ * has opened the key. Gives back the same `keys` if nothing changes.
+ */
+export async function alignedKeys(
+  services: Services,
+  owner: KeyOwner,
+  registry: Registry,
+): Promise<{ keys: TenantKeys; isAligned: boolean }> {
+  const { space, keys } = owner;
+  const wanted = wantedUnlockers(registry, services.env);
+  const missing = wanted.filter((unlocker) => !keys.wraps.some((wrap) => isSame(wrap, unlocker)));
+  const stays = (wrap: Wrap) =>
+    isSame(wrap, primaryOf(services.env)) ||
+    registry.unlockers.some((each) => each.status !== 'removing' && isSame(each, wrap));
+  if (missing.length === 0 && keys.wraps.every(stays)) return { keys, isAligned: true };
+
+  const key = await tryUnwrap(services, owner);
+  if (!key) return { keys, isAligned: false };
+  const added = await wrapForEach(services, missing, { space, version: keys.version, key });
+  const all = [...keys.wraps, ...added];
+  const kept = all.filter(stays);
+  const canDrop = kept.length < all.length && (await tryUnwrap(services, { space, keys: { ...keys, wraps: kept } }));
+  const wraps = canDrop ? kept : all;
+  return {
+    keys: canDrop || added.length > 0 ? { ...keys, wraps } : keys,
+    isAligned: added.length === missing.length && wraps.every(stays),
+  };
+}
+
+/** Asks KMS, not the cache. Nothing if the functions cannot open the key. */
+export function tryUnwrap(services: Services, owner: KeyOwner): Promise<Uint8Array | undefined> {
+  return unwrap(services, owner).catch((error) => {
+    if (isKeyUnavailable(error)) return undefined;
+    throw error;
+  });
+}
+
+/** One working KMS key is enough. The sweep then takes up a rewrap, which makes good the others. */
+async function wrapForAvailable(services: Services, plain: PlainKey): Promise<Wrap[]> {
+  const wanted = wantedUnlockers(await readRegistry(services), services.env);
+  const wraps = await wrapForEach(services, wanted, plain);
+  if (!wraps.some(({ kind }) => kind === 'kms')) throw keyUnavailable("KMS did not wrap the tenant's key");
+  if (wraps.length < wanted.length) {
+    await revise(
+      registryCell(services.db),
+      (registry) => registry && { ...registry, rewrap: { id: newId('job', Date.now()) } },
+    );
+  }
+  return wraps;
+}

@@ -1,0 +1,32 @@
+import type { Space } from '../domain/tenant.ts';
+import type { Unlocker } from '../domain/unlocker.ts';
+import { fault, log } from '../runtime/log.ts';
+import type { Services } from '../runtime/services.ts';
+import { kmsDecrypt, kmsEncrypt } from './kms.ts';
+import { wrapForPhrase } from './phrase-wrap.ts';
+import type { Wrap } from './tenant-keys.ts';
+
+export interface PlainKey {
+  space: Space;
+  version: number;
+  key: Uint8Array;
+}
+
+/** A KMS key's policy can allow Encrypt and deny Decrypt, so its wrap counts only once it has been opened. */
+export async function wrapFor(services: Services, unlocker: Unlocker, plain: PlainKey): Promise<Wrap> {
+  if (unlocker.kind === 'phrase') return { ...unlocker, blob: wrapForPhrase(unlocker.publicKey, plain, plain.key) };
+  const wrap = { ...unlocker, blob: await kmsEncrypt(services, unlocker.keyArn, plain.space, plain.key) };
+  await kmsDecrypt(services, wrap, plain.space);
+  return wrap;
+}
+
+/** Leaves out the unlockers that fail. */
+export async function wrapForEach(services: Services, unlockers: Unlocker[], plain: PlainKey): Promise<Wrap[]> {
+  const wraps = unlockers.map((unlocker) =>
+    wrapFor(services, unlocker, plain).catch((error) => {
+      log.warn('unlocker failed', { keyArn: unlocker.kind === 'kms' ? unlocker.keyArn : undefined, ...fault(error) });
+      return [];
+    }),
+  );
+  return (await Promise.all(wraps)).flat();
+}
