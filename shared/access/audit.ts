@@ -1,6 +1,8 @@
 import { newId } from '../domain/ids.ts';
+import { memberSpans } from '../domain/json.ts';
 import { Problem } from '../domain/problem.ts';
 import { type Space, tenantIdOf } from '../domain/tenant.ts';
+import { bodyText } from '../http/input.ts';
 import { Response } from '../http/response.ts';
 import type { AdmittedCall, Contract } from '../http/route.ts';
 import { fault, log } from '../runtime/log.ts';
@@ -92,7 +94,8 @@ function detailsOf(
     path: request.path,
     resourceId: params.id ?? params.name ?? text(answer.id) ?? params.tenant,
     version: params.version ?? text(answer.version),
-    fields: Object.keys(body ?? {}),
+    // From the text, since the parsed body has its defaults filled in.
+    fields: body ? [...memberSpans(bodyText(request.body)).keys()] : [],
     sourceIp: request.sourceIp,
   };
 }

@@ -192,9 +192,9 @@ describe('the audit log', () => {
     const entries = await tenant.list('/audit?limit=3');
     expect(entries).toMatchObject([
       { action: 'revokeKey', actor, resourceId: key.id, status: 204 },
-      { action: 'createSubscription', actor, resourceId: id, tenant: tenant.id, sourceIp: '127.0.0.1' },
+      { action: 'createSubscription', actor, resourceId: id, sourceIp: '127.0.0.1', fields: ['url', 'headers'] },
       { action: 'createKey', actor: { kind: 'admin' }, resourceId: key.id, fields: ['name', 'tenant'] },
-      { action: 'putTenant', path: tenant.path },
+      { action: 'putTenant', tenant: tenant.id, path: tenant.path },
     ]);
     expect(seenByKey.map(({ sourceIp }: Json) => sourceIp)).toEqual([null, null, null]);
     for (const value of [secret, 'hush-hush', key.key]) expect(JSON.stringify(entries)).not.toContain(value);
