@@ -3,7 +3,7 @@ import { Problem } from '../domain/problem.ts';
 import { tenantIdOf } from '../domain/tenant.ts';
 
 /** An account or an unlocker outlasts any key and can lead to every secret, so no API key reaches these. */
-const OWNERS_ONLY = /^\/v1\/(users|unlockers)(\/|$)/;
+const OWNERS_ONLY = /^\/v1\/(users|unlockers|recovery|rewrap)(\/|$)/;
 
 /** All that a portal link may call. Any other route, and so any new one, is closed to it. */
 const PORTAL_OPERATIONS: ReadonlySet<string> = new Set([

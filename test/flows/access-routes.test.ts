@@ -91,7 +91,7 @@ describe('refusals', () => {
       ["another tenant's portal link", callers.otherPortal, notAKey, underTenant],
       ['a portal link', callers.portal, notAKey, !PORTAL.includes(operationId)],
       ["the tenant's own key", callers.ownTenant, 403, ['putTenant', 'deleteTenant'].includes(operationId)],
-      ['the strongest key', callers.strongest, 403, /^\/v1\/(users|unlockers)/.test(path)],
+      ['the strongest key', callers.strongest, 403, /^\/v1\/(users|unlockers|recovery|rewrap)/.test(path)],
       ['a cookie with no CSRF token', callers.withoutCsrfToken, notAKey, method !== 'GET'],
     ];
     for (const [who, call, status, applies] of cases) {
