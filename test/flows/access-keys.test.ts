@@ -214,6 +214,22 @@ describe('the audit log', () => {
     expect(body.data.map(({ action }: Json) => action)).toEqual(['putTenant', 'deleteTenant', 'putTenant']);
   });
 
+  test("a secret's reader and version are recorded, or its value is withheld", async () => {
+    const { version } = await tenant.ok('PUT', '/secrets/billing/api.key', { value: 'hush-hush' });
+    const key = await createKey(stack, { scopes: ['read_secrets'] });
+    const read = () => key.call('GET', `${tenant.path}/secrets/billing/api.key`);
+    expect((await read()).body.value).toBe('hush-hush');
+    stack.faults.fail(writesEntry);
+    expect((await read()).body).toMatchObject({ status: 503, code: 'audit_unavailable' });
+
+    const entries = await tenant.list('/audit?resourceId=billing/api.key');
+    expect(entries).toMatchObject([
+      { action: 'readSecret', actor: { id: key.id }, version },
+      { action: 'putSecret', fields: ['value'], version },
+    ]);
+    expect(JSON.stringify(entries)).not.toContain('hush-hush');
+  });
+
   test('when an entry cannot be written, a credential is withheld and a change goes to the log instead', async () => {
     stack.faults.fail(writesEntry, { times: Infinity });
     for (const [path, body] of [
@@ -238,6 +254,7 @@ describe('the audit log', () => {
       expect((await key.call('GET', '/v1/session')).body).toMatchObject({ id: key.id, name: null });
       const browser = await signIn(stack, { key: stack.adminKey });
       expect((await browser.call('DELETE', `/v1/keys/${key.id}`)).status).toBe(204);
+      expect((await browser.call('GET', '/v1/unlockers')).status).toBe(200);
       expect((await stack.api('GET', '/v1/audit?limit=2')).body.data).toMatchObject([
         { action: 'revokeKey', actor: { id: 'admin' }, path: null },
         { action: 'signIn' },
