@@ -78,6 +78,15 @@ describe('managing sources', () => {
     expect((await tenant.ok('GET', `/sources/${source.id}`)).secretVersion).toBe(version);
   });
 
+  test('a key that can only read sees neither the URL nor the verify token', async () => {
+    const source = await sourceFor(tenant, 'meta', { options: { verifyToken: 'chosen' } });
+    const { key } = (await stack.api('POST', '/v1/keys', { name: 'reader', scopes: ['read'] })).body;
+    const hidden = { ...source, url: null, options: { verifyToken: '[redacted]' } };
+    expect(await tenant.ok('GET', `/sources/${source.id}`, undefined, { key })).toEqual(hidden);
+    expect((await tenant.ok('GET', '/sources', undefined, { key })).data).toEqual([hidden]);
+    expect((await tenant.call('POST', `/sources/${source.id}/url/rotate`, {}, { key })).status).toBe(403);
+  });
+
   test('a bad change is refused by name', async () => {
     const { id } = await sourceFor(tenant, 'basic', { secret: 'password', options: { username: 'me' } });
     const open = await sourceFor(tenant, 'none');
