@@ -16,6 +16,7 @@ import { recoveryRoutes } from './routes/recovery.ts';
 import { secretRoutes } from './routes/secrets.ts';
 import { sessionRoutes } from './routes/session.ts';
 import { sourceRoutes } from './routes/sources.ts';
+import { statsRoutes } from './routes/stats.ts';
 import { subscriptionActionRoutes } from './routes/subscription-actions.ts';
 import { subscriptionRoutes } from './routes/subscriptions.ts';
 import { tenantKeyRoutes } from './routes/tenant-key.ts';
@@ -52,6 +53,7 @@ export const adminRoutes: Route[] = [
   ...jobRoutes,
   ...dlqRoutes,
   ...operationRoutes,
+  ...statsRoutes,
   ...keyRoutes,
   ...userRoutes,
   ...sessionRoutes,

@@ -5,6 +5,7 @@ import { decodeMessage, type Message } from '../../shared/queue/messages.ts';
 import type { Received } from '../../shared/queue/queue.ts';
 import { once } from '../../shared/runtime/cache.ts';
 import { fault, log } from '../../shared/runtime/log.ts';
+import { count } from '../../shared/runtime/metrics.ts';
 import { getBreakers } from '../../shared/store/breakers.ts';
 import { readSwitchAndTenants } from '../../shared/store/maintenance.ts';
 import { type DeliverServices, findAddressee } from './context.ts';
@@ -44,6 +45,7 @@ export async function processBatch(
         await process(message, received);
         return [];
       } catch (error) {
+        count('messagesFailed');
         log.error('message failed', {
           messageId: received.id,
           delivery: message?.kind === 'drain' ? undefined : message?.id,
@@ -55,6 +57,7 @@ export async function processBatch(
       }
     }),
   );
+  await services.ledger.flush(services.db);
   return failed.flat();
 }
 

@@ -4,13 +4,16 @@ import { type Standing, standingOf } from '../../shared/domain/standing.ts';
 import type { Subscription } from '../../shared/domain/subscription.ts';
 import type { Outbound } from '../../shared/http/outbound.ts';
 import { fault, log } from '../../shared/runtime/log.ts';
+import { count } from '../../shared/runtime/metrics.ts';
 import type { Services } from '../../shared/runtime/services.ts';
 import { cachedSubscription } from '../../shared/store/subscriptions.ts';
+import type { Ledger } from '../../shared/store/tallies.ts';
 import type { OpenTenant, Tenant } from '../../shared/store/tenants.ts';
 import { isKeyUnavailable, unlock } from '../../shared/vault/tenant-keys.ts';
 
 export interface DeliverServices extends Services {
   outbound: Outbound;
+  ledger: Ledger;
 }
 
 /** A recipient as its tenant's configuration has it. A one-off destination has no subscription. */
@@ -37,6 +40,7 @@ export async function findAddressee(
     };
   } catch (error) {
     if (!isKeyUnavailable(error)) throw error;
+    count('keyFailures');
     log.error('key unavailable', { tenant: locked.id, ...fault(error) });
     return undefined;
   }

@@ -13,6 +13,7 @@ import type { Subscription } from '../../shared/domain/subscription.ts';
 import { announce } from '../../shared/pipeline/operational.ts';
 import { changeSubscription } from '../../shared/pipeline/subscriptions.ts';
 import { log } from '../../shared/runtime/log.ts';
+import { count } from '../../shared/runtime/metrics.ts';
 import type { Services } from '../../shared/runtime/services.ts';
 import { type BreakerId, breakerCell } from '../../shared/store/breakers.ts';
 import { revise, type Stored } from '../../shared/store/revisions.ts';
@@ -95,6 +96,9 @@ export class Gate {
 
     const { before = CLOSED, after = CLOSED } = await write;
     if (before.state !== after.state) {
+      // A probe that fails opens it again, but that is the same outage.
+      if (before.state === 'closed') count('breakersOpened');
+      if (after.state === 'closed') count('breakersClosed');
       log.info('breaker changed', { tenant: tenant.id, subscription: this.#id.id, state: after.state });
       if (!quiet) await announce(this.#services, tenant, NOTICES[after.state], { subscriptionId: this.#id.id });
     }

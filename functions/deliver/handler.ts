@@ -1,23 +1,28 @@
 import middy from '@middy/core';
 import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { createOutbound } from '../../shared/http/outbound.ts';
+import { withMetrics } from '../../shared/runtime/metrics.ts';
 import { connect } from '../../shared/runtime/services.ts';
+import { Ledger } from '../../shared/store/tallies.ts';
 import { work } from './worker.ts';
 
 const services = connect(process.env);
 const outbound = createOutbound(services.env);
+const ledger = new Ledger();
 
 export const handler: (event: SQSEvent, context: Context) => Promise<SQSBatchResponse> = middy<
   SQSEvent,
   SQSBatchResponse
->().handler(async ({ Records }, context) => {
-  const messages = Records.map(({ messageId, receiptHandle, body, attributes }) => ({
-    id: messageId,
-    receipt: receiptHandle,
-    body,
-    receiveCount: Number(attributes.ApproximateReceiveCount),
-    sentAt: Number(attributes.SentTimestamp),
-  }));
-  const failed = await work({ ...services, outbound }, messages, () => context.getRemainingTimeInMillis());
-  return { batchItemFailures: failed.map(({ id }) => ({ itemIdentifier: id })) };
-});
+>().handler(
+  withMetrics(async ({ Records }, context) => {
+    const messages = Records.map(({ messageId, receiptHandle, body, attributes }) => ({
+      id: messageId,
+      receipt: receiptHandle,
+      body,
+      receiveCount: Number(attributes.ApproximateReceiveCount),
+      sentAt: Number(attributes.SentTimestamp),
+    }));
+    const failed = await work({ ...services, outbound, ledger }, messages, () => context.getRemainingTimeInMillis());
+    return { batchItemFailures: failed.map(({ id }) => ({ itemIdentifier: id })) };
+  }),
+);

@@ -6,11 +6,12 @@ import { nextStep } from '../../shared/domain/retry.ts';
 import { announce } from '../../shared/pipeline/operational.ts';
 import type { MessageOf } from '../../shared/queue/messages.ts';
 import { fault, log } from '../../shared/runtime/log.ts';
-import type { Services } from '../../shared/runtime/services.ts';
+import { count } from '../../shared/runtime/metrics.ts';
 import { openAttempts, sealAttempts, unrecorded } from '../../shared/store/deliveries.ts';
 import { getEvent, openType } from '../../shared/store/events.ts';
 import type { OpenTenant } from '../../shared/store/tenants.ts';
-import type { Addressee } from './context.ts';
+import type { Addressee, DeliverServices } from './context.ts';
+import { countAttempt, promptTimings } from './count.ts';
 import type { Lane } from './deliver.ts';
 import { Row } from './row.ts';
 
@@ -19,7 +20,7 @@ const LATE_RESULT_HOPS = 20;
 
 /** If the table will not take the result, the queue carries it, so the target is not sent the event again. */
 export async function recordResult(
-  services: Services,
+  services: DeliverServices,
   addressee: Addressee,
   row: Row,
   attempt: Attempt,
@@ -31,7 +32,13 @@ export async function recordResult(
 
   let written: Delivery | undefined;
   try {
-    written = await row.change((delivery) => withAttempt(addressee, delivery, attempt));
+    written = await row.change((delivery, hasRow) =>
+      withAttempt(
+        addressee,
+        hasRow ? delivery : { ...delivery, prompt: promptTimings(delivery, attempt, Date.now()) },
+        attempt,
+      ),
+    );
   } catch (error) {
     if (hops >= LATE_RESULT_HOPS) throw error;
     log.warn('result deferred', { delivery: id, ...fault(error) });
@@ -45,6 +52,8 @@ export async function recordResult(
     return services.queue.send([{ message, at: Date.now() + LATE_RESULT_DELAY * (hops + 1) }]);
   }
 
+  if (written) countAttempt(services.ledger, space, written, attempt);
+
   // Should this fail, the row is in the due index and the sweep enqueues it.
   const owed = row.delivery?.owed;
   if (owed) await services.queue.send([{ message: { kind: 'due', space, id }, at: owed.dueAt }]);
@@ -52,7 +61,7 @@ export async function recordResult(
 }
 
 export async function recordLateResult(
-  services: Services,
+  services: DeliverServices,
   lane: Lane,
   { space, id, attempt, hops }: MessageOf<'result'>,
 ): Promise<void> {
@@ -79,10 +88,16 @@ function withAttempt({ tenant, subscription }: Addressee, delivery: Delivery, at
   return { ...attempted(delivery, attempt, step, now), sealedAttempts };
 }
 
-export async function reportEnd(services: Services, tenant: OpenTenant, delivery: Delivery | undefined): Promise<void> {
+export async function reportEnd(
+  services: DeliverServices,
+  tenant: OpenTenant,
+  delivery: Delivery | undefined,
+): Promise<void> {
   if (delivery?.status !== 'dead_letter') return;
   const { id, attemptCount, reason = null } = delivery;
   const subscriptionId = subscriptionIdOf(id);
+  count('deadLetters');
+  services.ledger.add(tenant.space, Date.now(), { dead: 1 });
   log.warn('delivery dead-lettered', { tenant: tenant.id, subscription: subscriptionId, delivery: id, reason });
 
   const eventId = eventIdOf(id);

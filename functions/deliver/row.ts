@@ -29,12 +29,12 @@ export class Row {
   }
 
   /** Returns the delivery if the change was written. */
-  async change(change: (current: Delivery) => Delivery | undefined): Promise<Delivery | undefined> {
+  async change(change: (current: Delivery, hasRow: boolean) => Delivery | undefined): Promise<Delivery | undefined> {
     const { after, changed } = await revise(
       this.#cell,
       (stored) => {
         const current = stored ?? this.#unrecorded;
-        return current && change(current);
+        return current && change(current, stored !== undefined);
       },
       { value: this.#stored },
     );

@@ -1,6 +1,14 @@
 import { type HttpHandler, httpHandler } from '../../shared/http/router.ts';
+import { count, withMetrics } from '../../shared/runtime/metrics.ts';
 import { connect } from '../../shared/runtime/services.ts';
 import { publishRoute } from './publish.ts';
 import { receiveRoutes } from './receive.ts';
 
-export const handler: HttpHandler = httpHandler(connect(process.env), [publishRoute, ...receiveRoutes]);
+const serve = httpHandler(connect(process.env), [publishRoute, ...receiveRoutes]);
+
+export const handler: HttpHandler = withMetrics(async (event, context) => {
+  const result = await serve(event, context);
+  const { statusCode = 200 } = result;
+  if (statusCode >= 400 && statusCode < 500) count('refused');
+  return result;
+});

@@ -1,6 +1,7 @@
 import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
 import { SECOND } from '../../shared/domain/time.ts';
+import { withMetrics } from '../../shared/runtime/metrics.ts';
 import { connect } from '../../shared/runtime/services.ts';
 import { sweep } from './sweep.ts';
 
@@ -10,5 +11,5 @@ const WIND_DOWN = 10 * SECOND;
 const services = connect(process.env);
 
 export const handler: (event: unknown, context: Context) => Promise<void> = middy<unknown, void>().handler(
-  (_event, context) => sweep(services, Date.now() + context.getRemainingTimeInMillis() - WIND_DOWN),
+  withMetrics((_event, context) => sweep(services, Date.now() + context.getRemainingTimeInMillis() - WIND_DOWN)),
 );

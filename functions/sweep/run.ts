@@ -1,10 +1,12 @@
 import { fault, log } from '../../shared/runtime/log.ts';
 import type { Services } from '../../shared/runtime/services.ts';
+import { Ledger } from '../../shared/store/tallies.ts';
 
 /** One invocation of the sweep: its deadline, and what it has done so far. */
 export class Run {
   readonly services: Services;
   readonly deadline: number;
+  readonly ledger: Ledger = new Ledger();
   readonly counts: Record<'enqueued' | 'checked' | 'orphans' | 'jobs' | 'faults', number> = {
     enqueued: 0,
     checked: 0,

@@ -5,9 +5,11 @@ import { runJob, startSystemJob } from '../../shared/pipeline/jobs/runner.ts';
 import { resumeRewrap } from '../../shared/pipeline/unlockers.ts';
 import { Cache } from '../../shared/runtime/cache.ts';
 import { log } from '../../shared/runtime/log.ts';
+import { count, measure } from '../../shared/runtime/metrics.ts';
 import type { Services } from '../../shared/runtime/services.ts';
 import type { DueEntry } from '../../shared/store/due.ts';
 import { spaceIn } from '../../shared/store/keys.ts';
+import { measureBacklog } from './backlog.ts';
 import { enqueueDue } from './due.ts';
 import { Run } from './run.ts';
 import { checkWindows } from './windows.ts';
@@ -22,7 +24,10 @@ export async function sweep(services: Services, deadline: number): Promise<void>
   );
   await run.isolated('unlockers', () => resumeRewrap(services));
   await Promise.all([checkWindows(run), enqueueDue(run).then((jobs) => runJobs(run, jobs))]);
+  await run.isolated('backlog', async () => measure('backlog', await measureBacklog(services.db)));
 
+  count('orphans', run.counts.orphans);
+  measure('sweepLag', run.lagMs);
   log.info('sweep done', { ...run.counts, lagMs: run.lagMs });
   if (run.counts.faults > 0) throw new Error(`${run.counts.faults} steps of the sweep failed`);
 }

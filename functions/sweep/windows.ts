@@ -1,10 +1,13 @@
 import pMap from 'p-map';
-import { deliveryIdOf, idFloor } from '../../shared/domain/ids.ts';
+import type { Delivery } from '../../shared/domain/delivery.ts';
+import { deliveryIdOf } from '../../shared/domain/ids.ts';
+import { sum } from '../../shared/domain/tally.ts';
 import { ORPHAN_AFTER } from '../../shared/domain/timing.ts';
 import { adoptOrphans } from '../../shared/pipeline/orphans.ts';
-import { rangeOfEvents, readShardRows } from '../../shared/store/deliveries.ts';
+import { tallyOf, uncheckedRange } from '../../shared/pipeline/window-tally.ts';
+import { readRowsBeside } from '../../shared/store/deliveries.ts';
 import { readShard, type StoredEvent } from '../../shared/store/events.ts';
-import { justAfter, upTo } from '../../shared/store/keys.ts';
+import { upTo } from '../../shared/store/keys.ts';
 import { chunks } from '../../shared/store/streams.ts';
 import { getTenantOf } from '../../shared/store/tenants.ts';
 import {
@@ -19,13 +22,14 @@ import type { Run } from './run.ts';
 
 const EVENTS_PER_STEP = 250;
 
-/** Finds deliveries whose first message was lost, by reading events beside their rows. */
+/** Finds deliveries whose first message was lost, by reading events beside their rows, and tallies both. */
 export async function checkWindows(run: Run): Promise<void> {
   const until = Date.now() - ORPHAN_AFTER;
   const sweepShard = async (shard: number) => {
     for await (const windows of chunks(readWindows(run.services.db, shard, until), 8)) {
       if (run.isOutOfTime) return;
       await pMap(windows, (window) => run.isolated('window', () => checkWindow(run, window, until)));
+      await run.ledger.flush(run.services.db);
     }
   };
   await pMap(upTo(WINDOW_SHARDS), (shard) => run.isolated('window shard', () => sweepShard(shard)));
@@ -36,22 +40,27 @@ async function checkWindow(run: Run, window: Window, until: number): Promise<voi
   const end = window.start + WINDOW_LENGTH;
   run.sawWorkDueAt(end + ORPHAN_AFTER);
 
-  let { checked } = window;
-  const range = { from: justAfter(checked) ?? idFloor('evt', window.start), to: idFloor('evt', Math.min(end, until)) };
-  for await (const events of chunks(readShard(db, window.space, window.shard, range), EVENTS_PER_STEP)) {
-    await checkEvents(run, window, events);
+  let { checked, tally = {} } = window;
+  const unchecked = readShard(db, window.space, window.shard, uncheckedRange(window, until));
+  for await (const events of chunks(unchecked, EVENTS_PER_STEP)) {
+    const rows = await readRowsBeside(db, window, events);
+    await checkEvents(run, window, events, rows);
     checked = events.at(-1)?.id;
-    if (run.isOutOfTime) return saveWindow(db, { ...window, checked });
+    tally = sum([tally, tallyOf(events, rows)]);
+    if (run.isOutOfTime) return saveWindow(db, { ...window, checked, tally });
   }
-  if (end <= until) await closeWindow(db, window);
-  else if (checked !== window.checked) await saveWindow(db, { ...window, checked });
+  if (end <= until) await close(run, { ...window, tally });
+  else if (checked !== window.checked) await saveWindow(db, { ...window, checked, tally });
 }
 
-async function checkEvents(run: Run, { space, shard }: Window, events: StoredEvent[]): Promise<void> {
+/** A crash before the ledger is flushed loses the window's tally. The other order would count it twice. */
+async function close({ services: { db }, ledger }: Run, window: Window): Promise<void> {
+  const tenant = await getTenantOf(db, window.space);
+  if ((await closeWindow(db, window)) && window.tally?.events) ledger.add(tenant?.space, window.start, window.tally);
+}
+
+async function checkEvents(run: Run, { space }: Window, events: StoredEvent[], rows: Delivery[]): Promise<void> {
   const { services } = run;
-  const [first, last] = [events.at(0), events.at(-1)];
-  if (!first || !last) return;
-  const rows = await Array.fromAsync(readShardRows(services.db, space, shard, rangeOfEvents(first.id, last.id)));
   const recorded = new Set(rows.map(({ id }) => id));
   run.counts.checked += events.length;
 
@@ -62,5 +71,5 @@ async function checkEvents(run: Run, { space, shard }: Window, events: StoredEve
   const adopted = await pMap(incomplete, (event) => adoptOrphans(services, space, event, recorded), {
     concurrency: 10,
   });
-  run.counts.orphans += adopted.reduce((sum, count) => sum + count, 0);
+  run.counts.orphans += adopted.reduce((total, count) => total + count, 0);
 }

@@ -37,3 +37,31 @@ export const ENV = {
   allowedQueueArns: 'SEALPOST_ALLOWED_QUEUE_ARNS',
   portalOrigins: 'SEALPOST_PORTAL_ORIGINS',
 } as const;
+
+/** Our CloudWatch metrics. None has a dimension, so each is billed once per deployment. */
+export const METRICS = {
+  accepted: 'EventsAccepted',
+  refused: 'EventsRefused',
+  succeeded: 'AttemptsSucceeded',
+  failed: 'AttemptsFailed',
+  failed3xx: 'Attempts3xx',
+  failed4xx: 'Attempts4xx',
+  failed5xx: 'Attempts5xx',
+  unanswered: 'AttemptsUnanswered',
+  duration: 'AttemptMs',
+  latency: 'DeliveryMs',
+  retries: 'Retries',
+  deadLetters: 'DeadLetters',
+  breakersOpened: 'BreakersOpened',
+  breakersClosed: 'BreakersClosed',
+  keyFailures: 'KeyFailures',
+  messagesFailed: 'MessagesFailed',
+  orphans: 'Orphans',
+  backlog: 'Backlog',
+  sweepLag: 'SweepLagMs',
+} as const;
+export type MetricName = keyof typeof METRICS;
+
+export function metricNamespace(deployment: string): string {
+  return `Sealpost/${deployment}`;
+}

@@ -9,6 +9,7 @@ import type { ReceiptView } from '../domain/schemas/event.ts';
 import type { Space } from '../domain/tenant.ts';
 import { FRESH_FOR, ORPHAN_AFTER } from '../domain/timing.ts';
 import { fault, log } from '../runtime/log.ts';
+import { count } from '../runtime/metrics.ts';
 import type { Services } from '../runtime/services.ts';
 import { getErased, getEvent, putEvent, type StoredEvent, sealEvent } from '../store/events.ts';
 import { claimKey } from '../store/idempotency.ts';
@@ -78,6 +79,7 @@ export async function acceptEvent(
   if (isLate(id)) await adoptOrphans(services, space, event);
   else await enqueue(services, space, event, isNew);
 
+  if (isNew) count('accepted');
   log.info(isNew ? 'event queued' : 'event repeated', {
     tenant: tenant.id,
     event: id,

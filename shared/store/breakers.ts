@@ -1,7 +1,7 @@
 import type { Breaker } from '../domain/breaker.ts';
 import type { SubscriptionId } from '../domain/ids.ts';
 import type { Space } from '../domain/tenant.ts';
-import { partition, spread } from './keys.ts';
+import { partition, spread, upTo } from './keys.ts';
 import { type Cell, plainCell, type Stored } from './revisions.ts';
 import type { Db, Key } from './table.ts';
 
@@ -26,6 +26,13 @@ export function breakerCell(db: Db, breaker: BreakerId): Cell<Breaker> {
 
 export function getBreakers(db: Db, breakers: BreakerId[]): Promise<(Stored<Breaker> | undefined)[]> {
   return db.events.getMany<Stored<Breaker>>(breakers.map(keyOf));
+}
+
+export async function countTripped(db: Db): Promise<number> {
+  const shards = upTo(TRIPPED_SHARDS).map((shard) =>
+    Array.fromAsync(db.events.query({ index: 'gsi2', partition: `TRIPPED#${shard}` })),
+  );
+  return (await Promise.all(shards)).flat().length;
 }
 
 export async function deleteBreaker(db: Db, breaker: BreakerId): Promise<void> {

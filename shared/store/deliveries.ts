@@ -103,6 +103,16 @@ export function rangeOfEvents(first: EventId, last: EventId = first): Range {
   return { from: deliveryIdOf(first, 'direct'), to: deliveryIdOf(last, 'direct') + END };
 }
 
+/** The rows of a run of events from one shard. */
+export async function readRowsBeside(
+  db: Db,
+  { space, shard }: { space: Space; shard: number },
+  events: SealedEvent[],
+): Promise<Stored<Delivery>[]> {
+  const [first, last] = [events.at(0), events.at(-1)];
+  return first && last ? Array.fromAsync(readShardRows(db, space, shard, rangeOfEvents(first.id, last.id))) : [];
+}
+
 export function readRowsOfEvent(db: Db, space: Space, id: EventId): AsyncGenerator<Stored<Delivery>> {
   return readShardRows(db, space, shardOf(id), rangeOfEvents(id));
 }

@@ -1,10 +1,11 @@
 import { type EventId, shardOf, timeOf } from '../domain/ids.ts';
+import type { Tally } from '../domain/tally.ts';
 import type { Space } from '../domain/tenant.ts';
 import { MINUTE } from '../domain/time.ts';
 import { Cache } from '../runtime/cache.ts';
 import { END, sortable, spread } from './keys.ts';
 import { mapped, take } from './streams.ts';
-import type { Db, Key } from './table.ts';
+import { type Db, type Key, PRESENT } from './table.ts';
 
 /**
  * A window is one minute of one shard of a tenant's log that the sweep has yet to check for orphans. An instance
@@ -16,6 +17,8 @@ export interface Window {
   start: number;
   /** The last event checked so far. */
   checked?: EventId | undefined;
+  /** Of the events up to `checked`. Saved with it, so that a step done again counts nothing twice. */
+  tally?: Tally | undefined;
 }
 
 export const WINDOW_SHARDS = 16;
@@ -25,28 +28,34 @@ function partitionOf(shard: number): string {
   return `WINDOWS#${shard}`;
 }
 
-function keyOf({ space, shard, start }: Window): Key {
-  return { pk: partitionOf(spread(space, WINDOW_SHARDS)), sk: `${sortable(start)}#${space}#${shard}` };
+export function windowShardOf(space: Space): number {
+  return spread(space, WINDOW_SHARDS);
 }
 
-function fromItem({ sk, checked }: Key & Pick<Window, 'checked'>): Window {
+function keyOf({ space, shard, start }: Window): Key {
+  return { pk: partitionOf(windowShardOf(space)), sk: `${sortable(start)}#${space}#${shard}` };
+}
+
+function fromItem({ sk, checked, tally }: Key & Pick<Window, 'checked' | 'tally'>): Window {
   const [start, space, shard] = sk.split('#');
-  return { space: space as Space, shard: Number(shard), start: Number(start), checked };
+  return { space: space as Space, shard: Number(shard), start: Number(start), checked, tally };
 }
 
 const written = new Cache<void>({ maxAgeMs: WINDOW_LENGTH, maxEntries: 10_000 });
 
 export function openWindowFor(db: Db, space: Space, id: EventId): Promise<void> {
   const window = { space, shard: shardOf(id), start: timeOf(id) - (timeOf(id) % WINDOW_LENGTH) };
-  return written.get(keyOf(window).sk, () => saveWindow(db, window));
+  return written.get(keyOf(window).sk, async () => void (await db.events.put(keyOf(window))));
 }
 
+/** Does not bring back a window that another run has closed, and so tallied. */
 export async function saveWindow(db: Db, window: Window): Promise<void> {
-  await db.events.put({ ...keyOf(window), checked: window.checked });
+  await db.events.put({ ...keyOf(window), checked: window.checked, tally: window.tally }, PRESENT);
 }
 
-export async function closeWindow(db: Db, window: Window): Promise<void> {
-  await db.events.delete(keyOf(window));
+/** Of two runs that close one window, only one is told that it did. */
+export function closeWindow(db: Db, window: Window): Promise<boolean> {
+  return db.events.delete(keyOf(window), PRESENT);
 }
 
 /** The open windows that start by `until`, oldest first. */
@@ -56,6 +65,6 @@ export function readWindows(db: Db, shard: number, until: number, firstPage?: nu
 
 /** Every delivery of an event from before this time has a row. */
 export async function checkedUntil(db: Db, space: Space, now: number): Promise<number> {
-  const [oldest] = await take(readWindows(db, spread(space, WINDOW_SHARDS), now + WINDOW_LENGTH, 1), 1);
+  const [oldest] = await take(readWindows(db, windowShardOf(space), now + WINDOW_LENGTH, 1), 1);
   return Math.min(oldest?.start ?? now, now);
 }

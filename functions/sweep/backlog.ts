@@ -1,0 +1,22 @@
+import pMap from 'p-map';
+import { RETRY_AGE_CAP } from '../../shared/domain/retry.ts';
+import { DUE_SHARDS, readDue } from '../../shared/store/due.ts';
+import { upTo } from '../../shared/store/keys.ts';
+import { take } from '../../shared/store/streams.ts';
+import type { Db } from '../../shared/store/table.ts';
+
+/** A shard with this many stands for all of them, to within about a tenth. */
+const FAIR_SAMPLE = 100;
+const MOST_READ = 10_000;
+
+/** How many deliveries wait in the table, for a retry or behind a pause or a breaker. */
+export async function measureBacklog(db: Db): Promise<number> {
+  const owedIn = async (shard: number) => {
+    const entries = await take(readDue(db, shard, Date.now() + RETRY_AGE_CAP), MOST_READ);
+    return entries.filter(({ kind }) => kind === 'DELIVERIES').length;
+  };
+  const sample = await owedIn(0);
+  if (sample >= FAIR_SAMPLE) return sample * DUE_SHARDS;
+  const others = await pMap(upTo(DUE_SHARDS).slice(1), owedIn);
+  return others.reduce((total, count) => total + count, sample);
+}

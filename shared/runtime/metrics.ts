@@ -1,0 +1,40 @@
+import { ENV, METRICS, type MetricName, metricNamespace } from '../domain/names.ts';
+
+/** The most values of one metric that CloudWatch takes from one line. */
+const VALUES_PER_LINE = 100;
+
+const pending = new Map<MetricName, number[]>();
+
+/** Adds to a count. One that stays at zero is not written, and CloudWatch bills a metric only for the hours it has data. */
+export function count(name: MetricName, by = 1): void {
+  if (by > 0) pending.set(name, [(pending.get(name)?.[0] ?? 0) + by]);
+}
+
+/** Keeps each value apart, so that CloudWatch can work out percentiles. */
+export function measure(name: MetricName, value: number): void {
+  const values = pending.get(name) ?? [];
+  pending.set(name, values);
+  if (values.push(value) === VALUES_PER_LINE) flush();
+}
+
+/** Writes what the invocation counted and measured as it ends, in one line. */
+export function withMetrics<Input extends unknown[], Result>(
+  handler: (...input: Input) => Promise<Result>,
+): (...input: Input) => Promise<Result> {
+  return (...input) => handler(...input).finally(flush);
+}
+
+/** CloudWatch's embedded metric format, with no dimension and no optional key: its bytes are billed per event. */
+function flush(): void {
+  if (pending.size === 0) return;
+  const directive = {
+    Namespace: metricNamespace(process.env[ENV.name] ?? ''),
+    Dimensions: [[]],
+    Metrics: [...pending.keys()].map((name) => ({ Name: METRICS[name] })),
+  };
+  const values = [...pending].map(([name, list]) => [METRICS[name], list.length === 1 ? list[0] : list]);
+  pending.clear();
+  const line = { _aws: { Timestamp: Date.now(), CloudWatchMetrics: [directive] }, ...Object.fromEntries(values) };
+  // Lambda wraps what `console.log` writes in JSON of its own, in which CloudWatch finds no metrics.
+  process.stdout.write(`${JSON.stringify(line)}\n`);
+}
