@@ -2,6 +2,7 @@ import { App, Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import type { Settings } from '../settings.ts';
 import { DataStack } from './data-stack.ts';
+import { MonitoringStack } from './monitoring-stack.ts';
 import { ServiceStack } from './service-stack.ts';
 
 /** Here and not in cdk.json, so that a synth without the CDK CLI gives the same template. */
@@ -16,7 +17,8 @@ export function createApp(settings: Settings, outdir?: string): App {
   const app = new App({ context: CONTEXT, analyticsReporting: false, ...(outdir && { outdir }) });
   const env = { account: settings.account, region: settings.region };
   const { data } = new DataStack(app, `${settings.name}-data`, { env });
-  new ServiceStack(app, `${settings.name}-service`, { env, data, settings });
+  const { service } = new ServiceStack(app, `${settings.name}-service`, { env, data, settings });
+  new MonitoringStack(app, `${settings.name}-monitoring`, { env, service, settings });
   Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
   return app;
 }

@@ -1,0 +1,84 @@
+import { Duration } from 'aws-cdk-lib';
+import { Alarm, ComparisonOperator, type IMetric, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
+import type { Construct } from 'constructs';
+import { MINUTE, SECOND } from '../../../shared/domain/time.ts';
+import { MAX_QUEUE_DELAY } from '../../../shared/domain/timing.ts';
+import { failureRate, math, type Signals } from './signals.ts';
+
+interface Rule {
+  says: string;
+  metric: IMetric;
+  atLeast: number;
+  /** How many periods in a row. Default: 1. */
+  periods?: number;
+  /** No data is itself the fault. */
+  mustReport?: true;
+}
+
+/** Each name is a heading of docs/runbook.md. An alarm is billed for every metric that it reads. */
+function rules(signals: Signals): Record<string, Rule> {
+  const { own, api, queue, dlq } = signals;
+  const { ingest, deliver, sweep } = signals.functions;
+  return {
+    ApiErrors: { says: 'The API is answering 5xx', metric: api.httpApi.metricServerError(), atLeast: 5 },
+    Throttled: {
+      says: 'Lambda is refusing invocations',
+      metric: math('Throttles', 'SUM([ingest, deliver, sweep])', {
+        ingest: ingest.metricThrottles(),
+        deliver: deliver.metricThrottles(),
+        sweep: sweep.metricThrottles(),
+      }),
+      atLeast: 1,
+      periods: 2,
+    },
+    WorkerErrors: {
+      says: 'Messages or whole invocations of deliver or sweep are failing',
+      metric: math('Errors', 'SUM([messages, deliver, sweep])', {
+        messages: own('messagesFailed'),
+        deliver: deliver.metricErrors(),
+        sweep: sweep.metricErrors(),
+      }),
+      atLeast: 1,
+      periods: 2,
+    },
+    QueueStalled: {
+      says: 'Messages are waiting too long for a worker',
+      metric: queue.metricApproximateAgeOfOldestMessage(),
+      // A retry may sit out the longest delay, and be that old when it arrives.
+      atLeast: (MAX_QUEUE_DELAY + 5 * MINUTE) / SECOND,
+    },
+    DlqNotEmpty: {
+      says: 'Sealpost has given up on a queue message',
+      metric: dlq.metricApproximateNumberOfMessagesVisible(),
+      atLeast: 1,
+    },
+    SweepBehind: {
+      says: 'The sweep is late or not running',
+      metric: own('sweepLag', { statistic: 'Maximum' }),
+      atLeast: 5 * MINUTE,
+      periods: 2,
+      mustReport: true,
+    },
+    KeyUnavailable: { says: "A tenant's key cannot be unwrapped", metric: own('keyFailures'), atLeast: 1, periods: 2 },
+    AttemptsFailing: { says: 'Most attempts are failing', metric: failureRate(signals, 20), atLeast: 50, periods: 3 },
+    DeadLetters: {
+      says: 'Many deliveries have ended as dead letters',
+      metric: own('deadLetters', { period: Duration.hours(1) }),
+      atLeast: 25,
+    },
+  };
+}
+
+export function createAlarms(scope: Construct, signals: Signals, deployment: string): Alarm[] {
+  return Object.entries(rules(signals)).map(
+    ([name, { says, metric, atLeast, periods = 1, mustReport }]) =>
+      new Alarm(scope, name, {
+        alarmDescription: `${says} (${deployment}). See docs/runbook.md#${name.toLowerCase()}`,
+        metric,
+        threshold: atLeast,
+        comparisonOperator: ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
+        evaluationPeriods: periods,
+        treatMissingData: mustReport ? TreatMissingData.BREACHING : TreatMissingData.NOT_BREACHING,
+      }),
+  );
+}

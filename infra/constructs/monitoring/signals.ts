@@ -1,0 +1,36 @@
+import { Duration } from 'aws-cdk-lib';
+import { type IMetric, MathExpression, Metric, type MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
+import { METRICS, type MetricName, metricNamespace } from '../../../shared/domain/names.ts';
+import type { Service } from '../service.ts';
+
+/** What the alarms and the dashboard look at. */
+export interface Signals extends Pick<Service, 'api' | 'queue' | 'dlq' | 'functions'> {
+  /** One of our own metrics, summed unless told otherwise. */
+  own(name: MetricName, options?: MetricOptions): Metric;
+}
+
+const PERIOD = Duration.minutes(5);
+
+export function signalsOf({ api, queue, dlq, functions }: Service, deployment: string): Signals {
+  const namespace = metricNamespace(deployment);
+  return {
+    api,
+    queue,
+    dlq,
+    functions,
+    own: (name, options) => new Metric({ namespace, metricName: METRICS[name], statistic: 'Sum', ...options }),
+  };
+}
+
+export function math(label: string, expression: string, usingMetrics: Record<string, IMetric>): MathExpression {
+  return new MathExpression({ label, expression, usingMetrics, period: PERIOD });
+}
+
+/** A count of zero is never written, so each side is filled in. */
+export function failureRate({ own }: Signals, leastAttempts: number): MathExpression {
+  const attempts = '(FILL(bad, 0) + FILL(good, 0))';
+  return math('Attempts that failed, %', `IF(${attempts} >= ${leastAttempts}, 100 * FILL(bad, 0) / ${attempts}, 0)`, {
+    bad: own('failed'),
+    good: own('succeeded'),
+  });
+}
