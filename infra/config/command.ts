@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { toText } from './files.ts';
 import { CONFIG_LIMITS, TOO_LARGE } from './limits.ts';
 import type { ResolverContext } from './resolver.ts';
+import { withResolvers } from './with-resolvers.ts';
 
 /** Runs a program and returns its standard output. Its error output is dropped, since it may repeat a secret. */
 export async function runCommand(
@@ -11,7 +12,7 @@ export async function runCommand(
 ): Promise<string> {
   if (args.some((arg) => arg.includes('\0'))) throw new Error('an argument holds a NUL character');
   const child = spawn(program, args, { env, cwd: directory, stdio: ['ignore', 'pipe', 'ignore'] });
-  const { promise, resolve, reject } = Promise.withResolvers<Buffer>();
+  const { promise, resolve, reject } = withResolvers<Buffer>();
   const stop = (reason: string): void => {
     reject(new Error(reason));
     child.kill('SIGKILL');

@@ -1,8 +1,9 @@
-import { Agent, request } from 'undici';
+import * as http from 'node:http';
+import * as https from 'node:https';
 import type * as z from 'zod';
 import { messageOf } from './error.ts';
 import { locate, readText } from './files.ts';
-import { CONFIG_LIMITS } from './limits.ts';
+import { CONFIG_LIMITS, TOO_LARGE } from './limits.ts';
 import type { ResolverContext } from './resolver.ts';
 
 export interface Tls {
@@ -55,21 +56,37 @@ export function parseReply<Reply>(sender: string, text: string, schema: z.ZodTyp
 async function send(server: Server, path: string, body?: object): Promise<{ status: number; text: string }> {
   const url = URL.parse(server.url.trim().replace(/\/+$/, '') + path);
   if (!url || !/^https?:$/.test(url.protocol)) throw new Error(`the address of ${server.name} is not an HTTP(S) URL`);
-  const dispatcher = new Agent({ connect: server.tls, maxResponseSize: CONFIG_LIMITS.inputBytes });
+  const given = Object.entries({ accept: 'application/json', ...server.headers });
+  const options = {
+    ...server.tls,
+    method: body ? 'POST' : 'GET',
+    headers: Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+    signal: server.signal,
+    agent: false,
+  };
   try {
-    const reply = await request(url, {
-      method: body ? 'POST' : 'GET',
-      headers: { accept: 'application/json', ...server.headers },
-      body: body && JSON.stringify(body),
-      signal: server.signal,
-      dispatcher,
+    // Not undici, which does not load on Node 20.
+    const reply = await new Promise<http.IncomingMessage>((resolve, reject) => {
+      const { request } = url.protocol === 'https:' ? https : http;
+      request(url, options, resolve)
+        .on('error', reject)
+        .end(body && JSON.stringify(body));
     });
-    return { status: reply.statusCode, text: await reply.body.text() };
+    return { status: reply.statusCode ?? 0, text: await textOf(reply) };
   } catch (error) {
     throw new Error(`cannot read from ${server.name} at ${url.origin}: ${messageOf(error)}`);
-  } finally {
-    await dispatcher.destroy();
   }
+}
+
+async function textOf(reply: http.IncomingMessage): Promise<string> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of reply) {
+    length += chunk.length;
+    if (length > CONFIG_LIMITS.inputBytes) throw new Error(`the reply ${TOO_LARGE}`);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
 }
 
 /** Encodes each segment, so that a key with `?`, `#` or `..` cannot name another resource. */

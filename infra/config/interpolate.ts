@@ -6,6 +6,7 @@ import type { Environment, Piece, Resolver } from './resolver.ts';
 import { inferType } from './scalars.ts';
 import { type Part, parseTemplate, type Reference, referencesIn } from './template.ts';
 import { fromData, mapScalars, type Path, type Scalar, scalarsOf, type Tree } from './tree.ts';
+import { withResolvers } from './with-resolvers.ts';
 
 export interface Interpolation {
   resolvers: ReadonlyMap<string, Resolver>;
@@ -119,7 +120,7 @@ async function callResolver(
   run: Interpolation,
 ): Promise<unknown> {
   const controller = new AbortController();
-  const timeout = Promise.withResolvers<never>();
+  const timeout = withResolvers<never>();
   // Raced, because a resolver may ignore its signal.
   const timer = setTimeout(() => {
     timeout.reject(new Error(`no answer within ${run.timeoutMs / 1000} s`));
