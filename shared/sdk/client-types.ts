@@ -1,0 +1,1194 @@
+// Generated from the API's contracts by `npm run schema`. Do not edit.
+
+export type ApiKey = {
+  id: string;
+  /** Null while the key that seals it is unavailable. */
+  name: string | null;
+  /** How the key starts. */
+  prefix: string;
+  tenant: string | null;
+  scopes: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+  expiresAt: string | null;
+  createdAt: string;
+  /** The id of a key or user, or `admin`. */
+  createdBy: string;
+};
+
+export type Attempt = {
+  number: number;
+  statusCode: number | null;
+  /** Why there was no answer, such as `timeout`, `dns`, `tls` or `blocked`. */
+  error: string | null;
+  errorDetail: string | null;
+  durationMs: number;
+  /** Its first kilobyte. */
+  responseBody: string | null;
+  startedAt: string;
+};
+
+export type AuditEntry = {
+  id: string;
+  createdAt: string;
+  /** The route's `operationId`. */
+  action: string;
+  status: number;
+  actor: {
+    kind: 'admin' | 'key' | 'user' | 'portal';
+    id: string;
+    /** Null while the key that seals it is unavailable. */
+    name: string | null;
+  };
+  tenant: string | null;
+  method: string;
+  path: string | null;
+  /** What was made, changed or read. */
+  resourceId: string | null;
+  /** The secret's version, if one was made or read. */
+  version: string | null;
+  /** The names of the request's fields. Never their values. */
+  fields: string[];
+  /** Not shown to a key that is bound to a tenant. */
+  sourceIp: string | null;
+};
+
+export type Delivery = {
+  id: string;
+  eventId: string;
+  eventType: string;
+  subscriptionId: string | null;
+  status: 'pending' | 'success' | 'failed' | 'dead_letter' | 'cancelled';
+  /** Why it was dead-lettered or cancelled. */
+  reason: string | null;
+  /** Waiting, at no cost in attempts, behind a pause, a breaker or a rate limit. */
+  held: boolean;
+  attemptCount: number;
+  nextAttemptAt: string | null;
+  createdAt: string;
+};
+
+export type Event = {
+  id: string;
+  type: string;
+  origin: 'api' | 'source' | 'operational';
+  sourceId: string | null;
+  contentType: string | null;
+  size: number;
+  metadata: Record<string, unknown>;
+  /** How it reached its source. */
+  request: { method: string; query: string; headers: Record<string, string> } | null;
+  destination: { url: string } | null;
+  /** The deliveries it had when it was accepted. */
+  deliveryCount: number;
+  createdAt: string;
+};
+
+export type Job = {
+  id: string;
+  kind: string;
+  status: 'running' | 'done';
+  examined: number;
+  /** The deliveries retried, purged, cancelled or replayed so far. */
+  changed: number;
+  createdAt: string;
+  finishedAt: string | null;
+};
+
+export type Receipt = { id: string; deliveries: { id: string; subscriptionId: string | null }[] };
+
+export type Refusal = {
+  id: string;
+  /** What the sender was answered. */
+  status: number;
+  reason: string;
+  detail: string;
+  method: string;
+  size: number;
+  sourceIp: string;
+  userAgent: string | null;
+  createdAt: string;
+};
+
+export type Rewrap = {
+  /** `confirming`: all keys were reached, and a second round is to come. `blocked`: some failed. */
+  status: 'running' | 'confirming' | 'blocked' | 'done';
+  /** Keys seen in the latest round. */
+  examined: number;
+  changed: number;
+  failed: number;
+  createdAt: string | null;
+  finishedAt: string | null;
+};
+
+export type Secret = {
+  name: string;
+  currentVersion: string;
+  oldestVersion: string;
+  versionCount: number;
+  maxVersions: number | null;
+  createdAt: string;
+  updatedAt: string;
+};
+
+export type SecretVersion = {
+  version: string;
+  current: boolean;
+  createdAt: string;
+  notBefore: string;
+  notAfter: string | null;
+  /** Set while it still signs or verifies beside the current version. */
+  inUseUntil: string | null;
+};
+
+export type Session = {
+  kind: 'admin' | 'key' | 'user' | 'portal';
+  id: string;
+  /** The key's or user's name. For a portal link, the tenant's. */
+  name: string | null;
+  scopes: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+  tenant: string | null;
+  expiresAt: string | null;
+  /** With a cookie: send it as `X-CSRF-Token` on every write. */
+  csrfToken: string | null;
+};
+
+export type Source = {
+  id: string;
+  name: string | null;
+  provider:
+    | 'github'
+    | 'stripe'
+    | 'slack'
+    | 'shopify'
+    | 'twilio'
+    | 'standard'
+    | 'discord'
+    | 'meta'
+    | 'zoom'
+    | 'gitlab'
+    | 'paddle'
+    | 'linear'
+    | 'hookd'
+    | 'hmac'
+    | 'basic'
+    | 'token'
+    | 'none';
+  status: 'active' | 'disabled';
+  /** A credential: `null` for a key without the `manage` scope. */
+  url: string | null;
+  /** Set while the URL before this one still works. */
+  formerUrlExpiresAt: string | null;
+  options: {
+    /** How far a signed timestamp may lie from now. */
+    toleranceSeconds?: number;
+    /** `hmac`, `token`: the header that holds the signature or token. */
+    header?: string;
+    /** `token`: the query parameter that holds the token, instead of a header. */
+    query?: string;
+    /** `hmac`: by default `sha256`. */
+    algorithm?: 'sha1' | 'sha256' | 'sha512';
+    /** `hmac`: by default `hex`. */
+    encoding?: 'hex' | 'base64' | 'base64url';
+    /** `hmac`, `token`: text before the signature or token. */
+    prefix?: string;
+    /** `hmac`: the header that holds a signed Unix time. */
+    timestampHeader?: string;
+    /** `hmac`: what is signed, such as `v0:{timestamp}:{body}`. */
+    template?: string;
+    /** `basic`: the user name. The secret is then the password. */
+    username?: string;
+    /** `meta`: the token in Meta's handshake. */
+    verifyToken?: string;
+    /** `discord`: by default, told from each request. */
+    mode?: 'interactions' | 'events';
+    /** `token`, `none`: a GET with a query is an event, though a link preview could send it. */
+    acceptGet?: boolean;
+    /** The header that holds the event type. */
+    typeHeader?: string;
+    /** The dotted path of the event type in a JSON body. By default `type`. */
+    typeField?: string;
+    /** The header that holds the sender's id, by which redeliveries are dropped. */
+    idHeader?: string;
+    /** The dotted path of the sender's id in a JSON body. */
+    idField?: string;
+  };
+  rateLimit: { perSecond: number } | null;
+  /** The current version of the secret `sources/{id}`, if one is set. */
+  secretVersion: string | null;
+  createdAt: string;
+  updatedAt: string;
+};
+
+export type Subscription = {
+  id: string;
+  name: string | null;
+  status: 'active' | 'paused' | 'disabled';
+  /** `gone`: the target answered 410. `failing`: five days of nothing but failure. */
+  disabledReason: 'by_request' | 'gone' | 'failing' | null;
+  target: 'http' | 'archive' | 'log' | 'sqs';
+  /** Without its credentials. */
+  url: string | null;
+  eventTypes: string[];
+  sources: string[] | null;
+  filters: Record<string, string | number | boolean>;
+  /** Values read `[redacted]`. Send that back in a change to keep one. */
+  headers: Record<string, string | { secret: string; prefix?: string }>;
+  metadata: Record<string, unknown>;
+  signature: 'standard' | 'ed25519' | 'hookd';
+  /** The name of its signing secret in the vault. */
+  secretName: string;
+  timeoutSeconds: number;
+  retry: {
+    /** 1 is fire-and-forget. */
+    maxAttempts?: number;
+    initialBackoffMs?: number;
+    maxBackoffMs?: number;
+    factor?: number;
+    /** The waits between attempts, instead of a backoff. */
+    scheduleSeconds?: number[];
+    /** Also retry the 4xx answers that normally go straight to dead letter. */
+    on4xx?: boolean;
+  };
+  breaker: {
+    state: 'closed' | 'open' | 'half_open';
+    threshold: number;
+    cooldownSeconds: number;
+    successesToClose: number;
+    openUntil: string | null;
+    failingSince: string | null;
+  };
+  rateLimit: { perSecond: number } | null;
+  includeBody: boolean;
+  /** What receivers of `ed25519` signatures verify with. */
+  publicKey: string | null;
+  createdAt: string;
+  updatedAt: string;
+};
+
+export type Tenant = {
+  id: string;
+  name: string | null;
+  retentionDays: number;
+  shards: number;
+  maintenance: boolean;
+  createdAt: string;
+};
+
+export type TenantKey = {
+  version: number;
+  /** The version that seals new data. It follows `version` by three minutes. */
+  sealingVersion: number;
+  rotatedAt: string | null;
+  /** The ids of the unlockers that the key is wrapped for. */
+  unlockers: string[];
+};
+
+export type Unlocker = {
+  id: string;
+  kind: 'kms' | 'phrase';
+  name: string | null;
+  keyArn: string | null;
+  publicKey: string | null;
+  primary: boolean;
+  /** False for a KMS key that is in neither `kmsKeyArn` nor `extraKmsKeys`. */
+  usable: boolean;
+  status: 'adding' | 'active' | 'removing';
+  createdAt: string;
+};
+
+export type User = {
+  id: string;
+  name: string;
+  scopes: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+  createdAt: string;
+};
+
+export type WrappedKey = {
+  space: string;
+  /** Null for the deployment's own key. */
+  tenant: string | null;
+  version: number;
+  /** No KMS key of the deployment opens it. */
+  locked: boolean;
+  /** The key as wrapped for the phrase, in base64url. Null if it never was. */
+  wrapped: string | null;
+};
+
+export interface Operations {
+  /** Publish an event */
+  publishEvent: {
+    input: { tenant: string } & {
+      type: string;
+      /** Any JSON value. It is delivered exactly as it stands in the request. */
+      payload: unknown;
+      metadata?: Record<string, unknown>;
+      /** Deliver to this subscription alone, whatever it listens for. */
+      subscriptionId?: string;
+      /** Deliver here alone, without a subscription. */
+      destination?: { url: string; secret: string; signature?: 'standard' | 'ed25519' | 'hookd' };
+    };
+    output: Receipt;
+  };
+
+  /** Receive a webhook */
+  receiveWebhook: { input: { token: string } & { body: string | Uint8Array }; output: Response };
+
+  /** Receive a webhook sent with PUT */
+  receiveWebhookByPut: { input: { token: string } & { body: string | Uint8Array }; output: Response };
+
+  /** Receive a webhook sent with PATCH */
+  receiveWebhookByPatch: { input: { token: string } & { body: string | Uint8Array }; output: Response };
+
+  /** Receive a handshake or a query */
+  receiveWebhookByGet: { input: { token: string } & Record<string, string>; output: Response };
+
+  /** See that a source's URL exists */
+  probeSource: { input: { token: string } & Record<string, string>; output: Response };
+
+  /** List tenants */
+  listTenants: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: Tenant[]; nextCursor: string | null };
+  };
+
+  /** Create a tenant, or change the fields that are given */
+  putTenant: {
+    input: { tenant: string } & {
+      name?: string;
+      retentionDays?: number;
+      /** Partitions of the event log. Raise it for a very busy tenant; it cannot be lowered. */
+      shards?: number;
+      /** While set, events are accepted and their deliveries wait. */
+      maintenance?: boolean;
+    };
+    output: Tenant;
+  };
+
+  /** Read a tenant */
+  getTenant: { input: { tenant: string }; output: Tenant };
+
+  /** Destroy a tenant's key, then erase its data */
+  deleteTenant: { input: { tenant: string }; output: undefined };
+
+  /** Create a source */
+  createSource: {
+    input: { tenant: string } & {
+      name?: string;
+      provider:
+        | 'github'
+        | 'stripe'
+        | 'slack'
+        | 'shopify'
+        | 'twilio'
+        | 'standard'
+        | 'discord'
+        | 'meta'
+        | 'zoom'
+        | 'gitlab'
+        | 'paddle'
+        | 'linear'
+        | 'hookd'
+        | 'hmac'
+        | 'basic'
+        | 'token'
+        | 'none';
+      /** What the sender signs with, or its public key. */
+      secret?: string;
+      options?: {
+        /** How far a signed timestamp may lie from now. */
+        toleranceSeconds?: number;
+        /** `hmac`, `token`: the header that holds the signature or token. */
+        header?: string;
+        /** `token`: the query parameter that holds the token, instead of a header. */
+        query?: string;
+        /** `hmac`: by default `sha256`. */
+        algorithm?: 'sha1' | 'sha256' | 'sha512';
+        /** `hmac`: by default `hex`. */
+        encoding?: 'hex' | 'base64' | 'base64url';
+        /** `hmac`, `token`: text before the signature or token. */
+        prefix?: string;
+        /** `hmac`: the header that holds a signed Unix time. */
+        timestampHeader?: string;
+        /** `hmac`: what is signed, such as `v0:{timestamp}:{body}`. */
+        template?: string;
+        /** `basic`: the user name. The secret is then the password. */
+        username?: string;
+        /** `meta`: the token in Meta's handshake. */
+        verifyToken?: string;
+        /** `discord`: by default, told from each request. */
+        mode?: 'interactions' | 'events';
+        /** `token`, `none`: a GET with a query is an event, though a link preview could send it. */
+        acceptGet?: boolean;
+        /** The header that holds the event type. */
+        typeHeader?: string;
+        /** The dotted path of the event type in a JSON body. By default `type`. */
+        typeField?: string;
+        /** The header that holds the sender's id, by which redeliveries are dropped. */
+        idHeader?: string;
+        /** The dotted path of the sender's id in a JSON body. */
+        idField?: string;
+      };
+      rateLimit?: { perSecond: number };
+      status?: 'active' | 'disabled';
+    };
+    output: Source;
+  };
+
+  /** List sources */
+  listSources: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      status?: 'active' | 'disabled';
+      provider?:
+        | 'github'
+        | 'stripe'
+        | 'slack'
+        | 'shopify'
+        | 'twilio'
+        | 'standard'
+        | 'discord'
+        | 'meta'
+        | 'zoom'
+        | 'gitlab'
+        | 'paddle'
+        | 'linear'
+        | 'hookd'
+        | 'hmac'
+        | 'basic'
+        | 'token'
+        | 'none';
+      name?: string;
+    };
+    output: { data: Source[]; nextCursor: string | null };
+  };
+
+  /** Read a source */
+  getSource: { input: { tenant: string; id: string }; output: Source };
+
+  /** Change a source, or switch it off or on */
+  changeSource: {
+    input: { tenant: string; id: string } & {
+      name?: string | null;
+      options?: {
+        /** How far a signed timestamp may lie from now. */
+        toleranceSeconds?: number;
+        /** `hmac`, `token`: the header that holds the signature or token. */
+        header?: string;
+        /** `token`: the query parameter that holds the token, instead of a header. */
+        query?: string;
+        /** `hmac`: by default `sha256`. */
+        algorithm?: 'sha1' | 'sha256' | 'sha512';
+        /** `hmac`: by default `hex`. */
+        encoding?: 'hex' | 'base64' | 'base64url';
+        /** `hmac`, `token`: text before the signature or token. */
+        prefix?: string;
+        /** `hmac`: the header that holds a signed Unix time. */
+        timestampHeader?: string;
+        /** `hmac`: what is signed, such as `v0:{timestamp}:{body}`. */
+        template?: string;
+        /** `basic`: the user name. The secret is then the password. */
+        username?: string;
+        /** `meta`: the token in Meta's handshake. */
+        verifyToken?: string;
+        /** `discord`: by default, told from each request. */
+        mode?: 'interactions' | 'events';
+        /** `token`, `none`: a GET with a query is an event, though a link preview could send it. */
+        acceptGet?: boolean;
+        /** The header that holds the event type. */
+        typeHeader?: string;
+        /** The dotted path of the event type in a JSON body. By default `type`. */
+        typeField?: string;
+        /** The header that holds the sender's id, by which redeliveries are dropped. */
+        idHeader?: string;
+        /** The dotted path of the sender's id in a JSON body. */
+        idField?: string;
+      } | null;
+      rateLimit?: { perSecond: number } | null;
+      status?: 'active' | 'disabled';
+    };
+    output: Source;
+  };
+
+  /** Delete a source. Its events stay. */
+  deleteSource: { input: { tenant: string; id: string }; output: undefined };
+
+  /** Give a source a new URL */
+  rotateSourceUrl: {
+    input: { tenant: string; id: string } & {
+      /** How long the old URL works beside the new one. */
+      overlapSeconds?: number;
+    };
+    output: Source;
+  };
+
+  /** Set or rotate the secret that a source's sender is verified with */
+  rotateSourceSecret: {
+    input: { tenant: string; id: string } & {
+      secret: string;
+      /** How long the old secret stays in use beside the new one. 0 retires a leaked secret at once. */
+      overlapSeconds?: number;
+    };
+    output: { version: string };
+  };
+
+  /** List the requests that a source refused lately, and why */
+  listRefusals: {
+    input: { tenant: string; id: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: Refusal[]; nextCursor: string | null };
+  };
+
+  /** Create a subscription */
+  createSubscription: {
+    input: { tenant: string } & {
+      name?: string;
+      /** Where an `http` target listens, or an `sqs` target's queue as a URL or ARN. */
+      url?: string;
+      /** Only events from these sources. */
+      sources?: string[];
+      /** All must equal the event's metadata. */
+      filters?: Record<string, string | number | boolean>;
+      headers?: Record<string, string | { secret: string; prefix?: string }>;
+      metadata?: Record<string, unknown>;
+      retry?: {
+        /** 1 is fire-and-forget. */
+        maxAttempts?: number;
+        initialBackoffMs?: number;
+        maxBackoffMs?: number;
+        factor?: number;
+        /** The waits between attempts, instead of a backoff. */
+        scheduleSeconds?: number[];
+        /** Also retry the 4xx answers that normally go straight to dead letter. */
+        on4xx?: boolean;
+      };
+      breaker?: { threshold?: number; cooldownSeconds?: number; successesToClose?: number };
+      rateLimit?: { perSecond: number };
+      /** Whether a `log` target writes the body too. */
+      includeBody?: boolean;
+      target?: 'http' | 'archive' | 'log' | 'sqs';
+      eventTypes?: string[];
+      signature?: 'standard' | 'ed25519' | 'hookd';
+      timeoutSeconds?: number;
+      status?: 'active' | 'paused' | 'disabled';
+      /** Generated if absent. */
+      secret?: string;
+    };
+    output: {
+      id: string;
+      name: string | null;
+      status: 'active' | 'paused' | 'disabled';
+      /** `gone`: the target answered 410. `failing`: five days of nothing but failure. */
+      disabledReason: 'by_request' | 'gone' | 'failing' | null;
+      target: 'http' | 'archive' | 'log' | 'sqs';
+      /** Without its credentials. */
+      url: string | null;
+      eventTypes: string[];
+      sources: string[] | null;
+      filters: Record<string, string | number | boolean>;
+      /** Values read `[redacted]`. Send that back in a change to keep one. */
+      headers: Record<string, string | { secret: string; prefix?: string }>;
+      metadata: Record<string, unknown>;
+      signature: 'standard' | 'ed25519' | 'hookd';
+      /** The name of its signing secret in the vault. */
+      secretName: string;
+      timeoutSeconds: number;
+      retry: {
+        /** 1 is fire-and-forget. */
+        maxAttempts?: number;
+        initialBackoffMs?: number;
+        maxBackoffMs?: number;
+        factor?: number;
+        /** The waits between attempts, instead of a backoff. */
+        scheduleSeconds?: number[];
+        /** Also retry the 4xx answers that normally go straight to dead letter. */
+        on4xx?: boolean;
+      };
+      breaker: {
+        state: 'closed' | 'open' | 'half_open';
+        threshold: number;
+        cooldownSeconds: number;
+        successesToClose: number;
+        openUntil: string | null;
+        failingSince: string | null;
+      };
+      rateLimit: { perSecond: number } | null;
+      includeBody: boolean;
+      /** What receivers of `ed25519` signatures verify with. */
+      publicKey: string | null;
+      createdAt: string;
+      updatedAt: string;
+      /** Shown only here. */
+      secret: string;
+    };
+  };
+
+  /** List subscriptions */
+  listSubscriptions: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      status?: 'active' | 'paused' | 'disabled';
+      target?: 'http' | 'archive' | 'log' | 'sqs';
+      /** Only those that listen for this type. */
+      eventType?: string;
+      name?: string;
+    };
+    output: { data: Subscription[]; nextCursor: string | null };
+  };
+
+  /** Read a subscription */
+  getSubscription: { input: { tenant: string; id: string }; output: Subscription };
+
+  /** Change, pause, resume or disable a subscription */
+  changeSubscription: {
+    input: { tenant: string; id: string } & {
+      name?: string | null;
+      url?: string | null;
+      sources?: string[] | null;
+      filters?: Record<string, string | number | boolean> | null;
+      headers?: Record<string, string | { secret: string; prefix?: string }> | null;
+      metadata?: Record<string, unknown> | null;
+      retry?: {
+        /** 1 is fire-and-forget. */
+        maxAttempts?: number;
+        initialBackoffMs?: number;
+        maxBackoffMs?: number;
+        factor?: number;
+        /** The waits between attempts, instead of a backoff. */
+        scheduleSeconds?: number[];
+        /** Also retry the 4xx answers that normally go straight to dead letter. */
+        on4xx?: boolean;
+      } | null;
+      breaker?: { threshold?: number; cooldownSeconds?: number; successesToClose?: number } | null;
+      rateLimit?: { perSecond: number } | null;
+      includeBody?: boolean | null;
+      target?: 'http' | 'archive' | 'log' | 'sqs';
+      eventTypes?: string[];
+      signature?: 'standard' | 'ed25519' | 'hookd';
+      timeoutSeconds?: number;
+      status?: 'active' | 'paused' | 'disabled';
+    };
+    output: Subscription;
+  };
+
+  /** Delete a subscription and cancel what it is owed */
+  deleteSubscription: { input: { tenant: string; id: string }; output: undefined };
+
+  /** Rotate a subscription's signing secret */
+  rotateSubscriptionSecret: {
+    input: { tenant: string; id: string } & {
+      /** How long the old secret stays in use beside the new one. 0 retires a leaked secret at once. */
+      overlapSeconds?: number;
+      secret?: string;
+    };
+    output: { version: string; secret: string; publicKey: string | null };
+  };
+
+  /** Send a test event to one subscription */
+  testSubscription: { input: { tenant: string; id: string } & { type?: string }; output: Receipt };
+
+  /** Close a subscription's breaker and release its backlog */
+  resetBreaker: { input: { tenant: string; id: string }; output: Subscription };
+
+  /** List events */
+  listEvents: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      /** A type or a pattern. */
+      type?: string;
+      sourceId?: string;
+      since?: string;
+      until?: string;
+    };
+    output: { data: Event[]; nextCursor: string | null };
+  };
+
+  /** Read an event */
+  getEvent: { input: { tenant: string; id: string }; output: Event };
+
+  /** Download an event's original bytes */
+  getEventBody: { input: { tenant: string; id: string }; output: Response };
+
+  /** Erase an event with its body and its deliveries */
+  eraseEvent: { input: { tenant: string; id: string }; output: undefined };
+
+  /** Export events with their bodies as JSON Lines. Every page but the last has the header sealpost-next-cursor */
+  exportEvents: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `sealpost-next-cursor` header of the previous page. */
+      cursor?: string;
+      since?: string;
+      until?: string;
+    };
+    output: Response;
+  };
+
+  /** List secrets, without their values */
+  listSecrets: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      /** Only names that hold this text, in any letter case. */
+      name?: string;
+      /** Only names that start with exactly this. */
+      prefix?: string;
+    };
+    output: { data: Secret[]; nextCursor: string | null };
+  };
+
+  /** List a secret's versions */
+  listSecretVersions: {
+    input: { tenant: string; name: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: SecretVersion[]; nextCursor: string | null };
+  };
+
+  /** Make a version the current one */
+  promoteSecretVersion: {
+    input: { tenant: string; name: string; version: string } & {
+      /** How long the replaced version stays in use. By default a day for a subscription's or source's, else 0. */
+      overlapSeconds?: number;
+    };
+    output: SecretVersion;
+  };
+
+  /** Add a version to a secret and make it the current one */
+  putSecret: {
+    input: { tenant: string; name: string } & {
+      /** How long the replaced version stays in use. By default a day for a subscription's or source's, else 0. */
+      overlapSeconds?: number;
+      /** Kept exactly as it is given. */
+      value: string;
+      /** Prune the oldest versions beyond this many, from now on. Null lifts the limit. */
+      maxVersions?: number | null;
+    };
+    output: { version: string };
+  };
+
+  /** Read a secret's current value, or that of a given version */
+  readSecret: {
+    input: { tenant: string; name: string } & { version?: string };
+    output: { version: string; value: string };
+  };
+
+  /** Delete a secret with all its versions */
+  deleteSecret: { input: { tenant: string; name: string }; output: undefined };
+
+  /** Read the version and the unlockers of a tenant's encryption key */
+  getTenantKey: { input: { tenant: string }; output: TenantKey };
+
+  /** Rotate a tenant's encryption key. What is stored stays readable */
+  rotateTenantKey: { input: { tenant: string }; output: TenantKey };
+
+  /** List the KMS keys and recovery phrases that open tenant keys */
+  listUnlockers: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: Unlocker[]; nextCursor: string | null };
+  };
+
+  /** Wrap every key for a further KMS key or a recovery phrase. Also needs the scope read_secrets */
+  addUnlocker: {
+    input:
+      | {
+          kind: 'kms';
+          keyArn: string;
+          /** A label. It is stored in clear. */
+          name?: string;
+        }
+      | {
+          kind: 'phrase';
+          /** The X25519 public key of a recovery phrase. Never send the phrase. */
+          publicKey: string;
+          /** A label. It is stored in clear. */
+          name?: string;
+        };
+    output: Unlocker;
+  };
+
+  /** Remove an unlocker's wrap from every key */
+  removeUnlocker: { input: { id: string }; output: Unlocker };
+
+  /** Read how far the latest change of unlockers has come */
+  getRewrap: { input: Record<never, never>; output: Rewrap };
+
+  /** Bring every key in line with the unlockers now */
+  startRewrap: { input: Record<never, never>; output: Rewrap };
+
+  /** List every key as it is wrapped for a recovery phrase */
+  listWrappedKeys: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      /** The X25519 public key of a recovery phrase. Never send the phrase. */
+      publicKey: string;
+    };
+    output: { data: WrappedKey[]; nextCursor: string | null };
+  };
+
+  /** Wrap a key that a recovery phrase opened under the deployment's KMS keys */
+  recoverKey: {
+    input: { space: string } & {
+      /** The key, opened with the phrase. */
+      key: string;
+    };
+    output: undefined;
+  };
+
+  /** List deliveries */
+  listDeliveries: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      subscriptionId?: string;
+      eventType?: string;
+      since?: string;
+      /** Only events from before this time. */
+      until?: string;
+      status?: 'pending' | 'success' | 'failed' | 'dead_letter' | 'cancelled';
+      eventId?: string;
+    };
+    output: { data: Delivery[]; nextCursor: string | null };
+  };
+
+  /** Read a delivery */
+  getDelivery: { input: { tenant: string; id: string }; output: Delivery };
+
+  /** List a delivery's attempts */
+  listAttempts: {
+    input: { tenant: string; id: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: Attempt[]; nextCursor: string | null };
+  };
+
+  /** Attempt a delivery now, starting over if it has ended */
+  retryDelivery: { input: { tenant: string; id: string }; output: Delivery };
+
+  /** Cancel a delivery that is still owed */
+  cancelDelivery: { input: { tenant: string; id: string }; output: Delivery };
+
+  /** Retry the dead letters that fit a filter */
+  retryDeadLetters: {
+    input: { tenant: string } & {
+      subscriptionId?: string;
+      eventType?: string;
+      since?: string;
+      /** Only events from before this time. */
+      until?: string;
+    };
+    output: Job;
+  };
+
+  /** Purge the dead letters that fit a filter */
+  purgeDeadLetters: {
+    input: { tenant: string } & {
+      subscriptionId?: string;
+      eventType?: string;
+      since?: string;
+      /** Only events from before this time. */
+      until?: string;
+    };
+    output: Job;
+  };
+
+  /** Replay a time range of events to a subscription */
+  replayEvents: {
+    input: { tenant: string; id: string } & { since: string; until?: string; eventType?: string };
+    output: Job;
+  };
+
+  /** List bulk jobs */
+  listJobs: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: Job[]; nextCursor: string | null };
+  };
+
+  /** Read a bulk job's progress */
+  getJob: { input: { tenant: string; id: string }; output: Job };
+
+  /** Sample the messages that Sealpost itself failed to process */
+  inspectDlq: {
+    input: { limit?: number };
+    output: {
+      approximateCount: number;
+      data: {
+        id: string;
+        /** `unreadable` if this release cannot decode it. */
+        kind: string;
+        tenant: string | null;
+        deliveryId: string | null;
+        sentAt: string;
+      }[];
+    };
+  };
+
+  /** Move messages from the DLQ back to the delivery queue */
+  redriveDlq: {
+    input: { discardUnreadable?: boolean };
+    output: {
+      moved: number;
+      unreadable: number;
+      /** If false, call again. */
+      done: boolean;
+    };
+  };
+
+  /** See that the deployment answers and reaches its table */
+  checkHealth: { input: Record<never, never>; output: { status: 'ok'; maintenance: boolean } };
+
+  /** See whether the deployment is in maintenance */
+  getMaintenance: { input: Record<never, never>; output: { enabled: boolean } };
+
+  /** Hold all deliveries while events are still accepted, or let them go */
+  setMaintenance: { input: { enabled: boolean }; output: { enabled: boolean } };
+
+  /** Chart the deployment's volume, results and latency */
+  getStats: {
+    input: { range?: '1h' | '24h' | '7d' };
+    output: {
+      range: '1h' | '24h' | '7d';
+      bucketSeconds: number;
+      /** If false, the last three minutes or so hold more than is shown yet. */
+      complete: boolean;
+      totals: {
+        events: number;
+        attemptsSucceeded: number;
+        attemptsFailed: number;
+        deadLetters: number;
+        /** Estimated from a histogram. Null with no attempts. */
+        attemptDurationMs: { p50: number; p95: number; p99: number } | null;
+        /** From acceptance to delivery. Null with no deliveries. */
+        deliveryLatencyMs: { p50: number; p95: number; p99: number } | null;
+      };
+      /** Oldest first. The last is still filling. */
+      buckets: {
+        events: number;
+        attemptsSucceeded: number;
+        attemptsFailed: number;
+        deadLetters: number;
+        /** Estimated from a histogram. Null with no attempts. */
+        attemptDurationMs: { p50: number; p95: number; p99: number } | null;
+        /** From acceptance to delivery. Null with no deliveries. */
+        deliveryLatencyMs: { p50: number; p95: number; p99: number } | null;
+        start: string;
+      }[];
+      /** Open or half open. */
+      openBreakers: number;
+      queue: { visible: number; inFlight: number; delayed: number };
+      dlqDepth: number;
+    };
+  };
+
+  /** Chart a tenant's volume, results and latency */
+  getTenantStats: {
+    input: { tenant: string } & { range?: '1h' | '24h' | '7d' };
+    output: {
+      range: '1h' | '24h' | '7d';
+      bucketSeconds: number;
+      /** If false, the last three minutes or so hold more than is shown yet. */
+      complete: boolean;
+      totals: {
+        events: number;
+        attemptsSucceeded: number;
+        attemptsFailed: number;
+        deadLetters: number;
+        /** Estimated from a histogram. Null with no attempts. */
+        attemptDurationMs: { p50: number; p95: number; p99: number } | null;
+        /** From acceptance to delivery. Null with no deliveries. */
+        deliveryLatencyMs: { p50: number; p95: number; p99: number } | null;
+      };
+      /** Oldest first. The last is still filling. */
+      buckets: {
+        events: number;
+        attemptsSucceeded: number;
+        attemptsFailed: number;
+        deadLetters: number;
+        /** Estimated from a histogram. Null with no attempts. */
+        attemptDurationMs: { p50: number; p95: number; p99: number } | null;
+        /** From acceptance to delivery. Null with no deliveries. */
+        deliveryLatencyMs: { p50: number; p95: number; p99: number } | null;
+        start: string;
+      }[];
+    };
+  };
+
+  /** Scrape the deployment's counters in Prometheus's text format */
+  getMetrics: { input: Record<never, never>; output: Response };
+
+  /** Create an API key that is no stronger than the caller's */
+  createKey: {
+    input: {
+      name: string;
+      /** The one tenant it reaches. Without it, it reaches them all. */
+      tenant?: string;
+      /** Default: the caller's own, without `read_secrets`. */
+      scopes?: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+      /** Default: when the caller's own key expires, or never. */
+      expiresAt?: string;
+    };
+    output: {
+      id: string;
+      /** Null while the key that seals it is unavailable. */
+      name: string | null;
+      /** How the key starts. */
+      prefix: string;
+      tenant: string | null;
+      scopes: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+      expiresAt: string | null;
+      createdAt: string;
+      /** The id of a key or user, or `admin`. */
+      createdBy: string;
+      /** Shown only here. */
+      key: string;
+    };
+  };
+
+  /** List API keys */
+  listKeys: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      tenant?: string;
+    };
+    output: { data: ApiKey[]; nextCursor: string | null };
+  };
+
+  /** Read what an API key may do */
+  getKey: { input: { id: string }; output: ApiKey };
+
+  /** Revoke an API key, with its sessions and portal links */
+  revokeKey: { input: { id: string }; output: undefined };
+
+  /** Create an operator's account */
+  createUser: {
+    input: {
+      /** Letter case does not matter. */
+      name: string;
+      password: string;
+      /** Default: all. */
+      scopes?: ('publish' | 'read' | 'manage' | 'read_secrets')[];
+    };
+    output: User;
+  };
+
+  /** List operators */
+  listUsers: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+    };
+    output: { data: User[]; nextCursor: string | null };
+  };
+
+  /** Read an operator's account */
+  getUser: { input: { id: string }; output: User };
+
+  /** Change an operator's scopes, or reset their password */
+  changeUser: {
+    input: { id: string } & { password?: string; scopes?: ('publish' | 'read' | 'manage' | 'read_secrets')[] };
+    output: User;
+  };
+
+  /** Delete an operator's account and end its sessions */
+  deleteUser: { input: { id: string }; output: undefined };
+
+  /** Sign in with a password or a key, and get a session cookie */
+  signIn: {
+    input: {
+      /** Letter case does not matter. */
+      name?: string;
+      password?: string;
+      key?: string;
+    };
+    output: Session;
+  };
+
+  /** See who is calling, whatever the credential */
+  getSession: { input: Record<never, never>; output: Session };
+
+  /** End this session or portal link */
+  signOut: { input: Record<never, never>; output: undefined };
+
+  /** Change one's own password. All sessions end, and this one gets a new cookie. */
+  changePassword: { input: { currentPassword: string; newPassword: string }; output: Session };
+
+  /** Make a link with which a customer manages this tenant's subscriptions. Needs `read` too. */
+  createPortalLink: {
+    input: { tenant: string } & { expiresInSeconds?: number };
+    output: {
+      /** What the audit log calls whoever uses the link. */
+      id: string;
+      url: string;
+      expiresAt: string;
+    };
+  };
+
+  /** List who changed what and who read a secret */
+  listAudit: {
+    input: {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      /** An `operationId`, such as `readSecret`. */
+      action?: string;
+      actorId?: string;
+      /** An id, or a secret's name. */
+      resourceId?: string;
+      since?: string;
+      until?: string;
+      /** Includes deleted tenants that had this id. */
+      tenant?: string;
+    };
+    output: { data: AuditEntry[]; nextCursor: string | null };
+  };
+
+  /** List a tenant's part of the audit log */
+  listTenantAudit: {
+    input: { tenant: string } & {
+      limit?: number;
+      /** The `nextCursor` of the previous page. */
+      cursor?: string;
+      /** An `operationId`, such as `readSecret`. */
+      action?: string;
+      actorId?: string;
+      /** An id, or a secret's name. */
+      resourceId?: string;
+      since?: string;
+      until?: string;
+    };
+    output: { data: AuditEntry[]; nextCursor: string | null };
+  };
+
+  /** Describe the API */
+  getOpenApi: { input: Record<never, never>; output: Record<string, unknown> };
+}
