@@ -1,0 +1,40 @@
+import type { Source } from '../../../shared/sdk/client.ts';
+import type { Tenants } from '../../config/tenants.ts';
+import { CliError } from '../errors.ts';
+import { type Change, differences, ROTATION, storedSecret, type TenantPlan } from './change.ts';
+
+type Wanted = Tenants[string]['sources'][string];
+
+export async function planSource(plan: TenantPlan, name: string, wanted: Wanted, live?: Source): Promise<Change> {
+  const { client, tenant, sourceIds } = plan;
+  const at = ['sources', name];
+  const subject = { kind: 'source', tenant, name } as const;
+  if (!live) {
+    const run = async () => {
+      const { id } = await client.createSource({ tenant, name, ...wanted });
+      sourceIds.set(name, id);
+      return id;
+    };
+    return { action: 'create', ...subject, fields: differences(plan, at, wanted), run };
+  }
+
+  const { id } = live;
+  sourceIds.set(name, id);
+  const { provider, secret, status, options = {}, rateLimit = null } = wanted;
+  if (provider !== live.provider) {
+    const advice = 'Give the source another name, which gives it another URL.';
+    throw new CliError(
+      'usage',
+      `tenants.${tenant}.sources.${name}.provider: cannot change from ${live.provider}. ${advice}`,
+    );
+  }
+  const fields = differences(plan, at, { status, options, rateLimit }, live);
+  const rotates = secret !== undefined && secret !== (await storedSecret(plan, `sources/${id}`));
+  const run = async () => {
+    // The secret first: new options are checked against the secret in use.
+    if (rotates) await client.rotateSourceSecret({ tenant, id, secret });
+    if (fields.length > 0) await client.changeSource({ tenant, id, status, options, rateLimit });
+    return id;
+  };
+  return { action: 'update', ...subject, id, fields: rotates ? [...fields, ROTATION] : fields, run };
+}

@@ -1,0 +1,71 @@
+import { DEFAULT_BREAKER } from '../../../shared/domain/breaker.ts';
+import { redactUrl } from '../../../shared/domain/target-url.ts';
+import type { Input, Subscription } from '../../../shared/sdk/client.ts';
+import type { Tenants } from '../../config/tenants.ts';
+import { type Change, differences, ROTATION, storedSecret, type TenantPlan } from './change.ts';
+import { hiddenChanges, rememberHidden } from './hidden.ts';
+
+type Wanted = Tenants[string]['subscriptions'][string];
+
+export async function planSubscription(
+  plan: TenantPlan,
+  name: string,
+  wanted: Wanted,
+  live?: Subscription,
+): Promise<Change> {
+  const { client, tenant } = plan;
+  const at = ['subscriptions', name];
+  const subject = { kind: 'subscription', tenant, name } as const;
+  if (!live) {
+    const run = async () => {
+      const created = await client.createSubscription({ tenant, name, ...withSourceIds(plan, wanted) });
+      await rememberHidden(plan, wanted, created);
+      return created.id;
+    };
+    return { action: 'create', ...subject, fields: differences(plan, at, wanted), run };
+  }
+
+  const { id } = live;
+  const { threshold, cooldownSeconds, successesToClose } = live.breaker;
+  const comparable = { ...live, breaker: { threshold, cooldownSeconds, successesToClose } };
+  const visible = differences(plan, at, asShown(withSourceIds(plan, wanted)), comparable);
+  const hidden = await hiddenChanges(plan, wanted, live);
+  const fields = [...visible, ...hidden.filter(({ field }) => !visible.some((each) => each.field === field))];
+  const rotates = wanted.secret !== undefined && wanted.secret !== (await storedSecret(plan, live.secretName));
+
+  const rotate = async () => rotates && client.rotateSubscriptionSecret({ tenant, id, secret: wanted.secret });
+  const change = async () => {
+    if (fields.length === 0) return;
+    const given: Record<string, unknown> = withSourceIds(plan, wanted);
+    const patch = Object.fromEntries(fields.map(({ field }) => [field, given[field] ?? null]));
+    const changed = await client.changeSubscription({ ...patch, tenant, id } as Input<'changeSubscription'>);
+    await rememberHidden(plan, wanted, changed);
+  };
+  const run = async () => {
+    // The secret must fit the scheme after each step, and any secret fits hookd.
+    for (const step of live.signature === 'hookd' ? [rotate, change] : [change, rotate]) await step();
+    return id;
+  };
+  return { action: 'update', ...subject, id, fields: rotates ? [...fields, ROTATION] : fields, run };
+}
+
+/** While planning, a source that does not exist yet keeps its name. */
+function withSourceIds({ sourceIds }: TenantPlan, wanted: Wanted): Wanted {
+  return { ...wanted, sources: wanted.sources?.map((source) => sourceIds.get(source) ?? source) };
+}
+
+/** How the API would show it. A field that the file leaves out is back at its default, but for `status`. */
+function asShown({ secret: _secret, url, headers = {}, breaker, ...fields }: Wanted): Record<string, unknown> {
+  const redacted = Object.entries(headers).map(([name, value]) => [
+    name,
+    typeof value === 'string' ? '[redacted]' : value,
+  ]);
+  const { sources = null, filters = {}, metadata = {}, retry = {}, rateLimit = null, includeBody = false } = fields;
+  return {
+    ...fields,
+    ...{ sources, filters, metadata, retry, rateLimit, includeBody },
+    url: url === undefined ? null : redactUrl(url),
+    headers: Object.fromEntries(redacted),
+    breaker: { ...DEFAULT_BREAKER, ...breaker },
+  };
+}

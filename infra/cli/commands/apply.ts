@@ -1,0 +1,70 @@
+import type { Change } from '../apply/change.ts';
+import { planChanges } from '../apply/plan.ts';
+import type { Command, Context } from '../command.ts';
+import { connect, connectionOf } from '../connect.ts';
+import { CliError } from '../errors.ts';
+import { CONNECTION } from '../flags.ts';
+import { confirm } from '../input.ts';
+import { loadFile } from './config.ts';
+
+const SIGNS = { create: '+', update: '~', delete: '-' } as const;
+
+export const apply: Command = {
+  usage: 'apply',
+  summary: "Make the deployment's tenants, sources and subscriptions match the config file",
+  examples: ['apply --dry-run', 'apply -f staging.yaml --prune'],
+  flags: ['file', 'dryRun', 'prune', 'yes', ...CONNECTION],
+  async run(context) {
+    const { terminal, options } = context;
+    // Before the file is loaded: its `env` block must not choose where the key and the secrets go.
+    const client = connect(context);
+    const { url } = connectionOf(context);
+    const file = await loadFile(context, new URL(url).hostname === '127.0.0.1');
+    if (file.path === undefined && options.file === undefined) {
+      throw new CliError('usage', 'There is no sealpost.yaml here. Give --file, or run `sealpost init`.');
+    }
+
+    const plan = await planChanges(client, file, (tenant) => terminal.progress(`Reading ${tenant}`));
+    const changes = plan.filter(({ action }) => options.prune || action !== 'delete');
+    const unlisted = plan.filter(({ action }) => !options.prune && action === 'delete');
+    if (!terminal.json) terminal.lines(changes.flatMap(describe));
+    if (unlisted.length > 0) {
+      terminal.note('Not in the file, and kept without --prune:', ...unlisted.map((each) => `  ${titleOf(each)}`));
+    }
+
+    if (!options.dryRun) await carryOut(context, changes, url);
+    const outcome = options.dryRun ? 'would be made' : 'made';
+    const summary = changes.length === 0 ? 'No changes' : `Changes ${outcome}: ${changes.length}`;
+    terminal.result({ dryRun: Boolean(options.dryRun), changes, unlisted }, [summary]);
+  },
+};
+
+async function carryOut(context: Context, changes: Change[], url: string): Promise<void> {
+  const deletions = changes.filter(({ action }) => action === 'delete');
+  // In a script, --prune is itself the consent.
+  if (deletions.length > 0 && context.stdin.isTTY) {
+    if (context.terminal.json) context.terminal.note(...deletions.flatMap(describe));
+    await confirm(context, `Delete ${deletions.length} of these from ${url}?`);
+  }
+  for (const [done, change] of changes.entries()) {
+    context.terminal.progress(`${done + 1}/${changes.length} ${change.action} ${titleOf(change)}`);
+    try {
+      change.id = (await change.run()) ?? change.id;
+    } catch (error) {
+      context.terminal.note(`Stopped at ${titleOf(change)}, after ${done} changes. Applying again does the rest.`);
+      throw error;
+    }
+  }
+}
+
+function titleOf({ kind, tenant, name, id }: Change): string {
+  return kind === 'tenant' ? `tenant ${tenant}` : `${kind} ${tenant}/${name ?? '(no name)'}${id ? ` (${id})` : ''}`;
+}
+
+function describe(change: Change): string[] {
+  const details = change.fields.map(({ field, from, to, note }) => {
+    const values = [from, to].filter((value) => value !== undefined).map((value) => JSON.stringify(value));
+    return `    ${field}: ${[values.join(' -> '), note].filter(Boolean).join(' ')}`;
+  });
+  return [`${SIGNS[change.action]} ${titleOf(change)}`, ...details];
+}

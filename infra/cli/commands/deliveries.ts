@@ -1,0 +1,71 @@
+import { apiCommand } from '../api-command.ts';
+import type { Command } from '../command.ts';
+import { followJob } from '../jobs.ts';
+
+const FILTER = ['subscriptionId', 'eventType', 'since', 'until'] as const;
+
+export const deliveryCommands: Command[] = [
+  apiCommand('delivery list', 'listDeliveries', {
+    summary: 'List deliveries',
+    example: 'delivery list -t acme --status failed',
+    flags: ['deliveryStatus', 'eventId', ...FILTER],
+    columns: ['id', 'status', 'attemptCount', 'nextAttemptAt', 'eventType'],
+  }),
+  apiCommand('delivery get <id>', 'getDelivery', {
+    summary: 'Show a delivery',
+    example: 'delivery get dlv_ID -t acme',
+  }),
+  apiCommand('delivery attempts <id>', 'listAttempts', {
+    summary: 'List its attempts, with what the target answered',
+    example: 'delivery attempts dlv_ID -t acme',
+    columns: ['number', 'startedAt', 'durationMs', 'statusCode', 'error', 'responseBody'],
+  }),
+  apiCommand('delivery retry <id>', 'retryDelivery', {
+    summary: 'Attempt it now, starting over if it has ended',
+    example: 'delivery retry dlv_ID -t acme',
+  }),
+  apiCommand('delivery cancel <id>', 'cancelDelivery', {
+    summary: 'Cancel a delivery that is still owed',
+    example: 'delivery cancel dlv_ID -t acme',
+  }),
+
+  apiCommand('dead-letter list', 'listDeliveries', {
+    summary: 'List dead letters',
+    example: 'dead-letter list -t acme --since 1d',
+    flags: [...FILTER],
+    fields: { status: 'dead_letter' },
+    columns: ['id', 'createdAt', 'reason', 'attemptCount', 'eventType'],
+  }),
+  apiCommand('dead-letter retry', 'retryDeadLetters', {
+    summary: 'Retry the dead letters that fit the flags',
+    example: 'dead-letter retry -t acme --subscription sub_ID',
+    flags: [...FILTER, 'detach'],
+    show: followJob,
+  }),
+  apiCommand('dead-letter purge', 'purgeDeadLetters', {
+    summary: 'Purge the dead letters that fit the flags',
+    example: 'dead-letter purge -t acme --until 7d --yes',
+    flags: [...FILTER, 'detach'],
+    question: ({ tenant, ...filter }) =>
+      `Purge ${Object.keys(filter).length > 0 ? 'the matching' : 'all'} dead letters of ${tenant}?`,
+    show: followJob,
+  }),
+
+  apiCommand('replay <id>', 'replayEvents', {
+    summary: 'Replay a time range of events to the subscription with this id',
+    example: "replay sub_ID -t acme --since 6h --event-type 'order.*'",
+    flags: ['since', 'until', 'eventType', 'detach'],
+    show: followJob,
+  }),
+
+  apiCommand('job list', 'listJobs', {
+    summary: 'List bulk jobs',
+    example: 'job list -t acme',
+    columns: ['id', 'kind', 'status', 'examined', 'changed', 'createdAt'],
+  }),
+  apiCommand('job wait <id>', 'getJob', {
+    summary: "Show a job's progress until it is done",
+    example: 'job wait job_ID -t acme',
+    show: followJob,
+  }),
+];

@@ -1,0 +1,24 @@
+import { loadSettings } from '../../config/settings.ts';
+import { optionsFromEnvironment } from '../../local/environment.ts';
+import type { Command } from '../command.ts';
+import { announceLocalRun } from '../connect.ts';
+
+export const dev: Command = {
+  usage: 'dev',
+  summary: 'Run a whole deployment on this machine; other commands in this folder find it',
+  examples: ['dev', 'dev --port 0'],
+  flags: ['port'],
+  async run(context) {
+    const { cwd, env, options, terminal } = context;
+    // First, because it also loads `.env`.
+    const settings = await loadSettings({ local: true, cwd, env });
+    const local = optionsFromEnvironment(options.port === undefined ? env : { ...env, PORT: String(options.port) });
+    // The run prints with console.log, and with --json standard output is for the result alone.
+    if (terminal.json) console.log = console.error;
+    // Loaded on use, like the CDK: the engines would slow down every other command.
+    const { runInTerminal } = await import('../../local/run-in-terminal.ts');
+    const { url, adminKey } = await runInTerminal({ ...local, settings });
+    announceLocalRun(context, { url, key: adminKey });
+    terminal.item({ url, adminKey }, ['Or, in another terminal in this folder:', '  npx sealpost doctor', '']);
+  },
+};

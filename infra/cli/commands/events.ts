@@ -1,0 +1,51 @@
+import { once } from 'node:events';
+import { apiCommand } from '../api-command.ts';
+import { type Command, type Context, tenantOf } from '../command.ts';
+import { connect } from '../connect.ts';
+import { CONNECTION } from '../flags.ts';
+
+const PROGRESS_EVERY = 1000;
+
+export const eventCommands: Command[] = [
+  apiCommand('event list', 'listEvents', {
+    summary: 'List events',
+    example: "event list -t acme --type 'order.*' --since 2h",
+    flags: ['type', 'sourceId', 'since', 'until'],
+    columns: ['id', 'createdAt', 'origin', 'size', 'deliveryCount', 'type'],
+  }),
+  apiCommand('event get <id>', 'getEvent', { summary: 'Show an event', example: 'event get evt_ID -t acme' }),
+  apiCommand('event body <id>', 'getEventBody', {
+    summary: "Print an event's original bytes",
+    example: 'event body evt_ID -t acme > body.json',
+    async show({ terminal }, _client, response) {
+      const body = Buffer.from(await response.arrayBuffer());
+      if (terminal.json) terminal.result({ bodyBase64: body.toString('base64') });
+      else terminal.content(body);
+    },
+  }),
+  {
+    usage: 'event export',
+    summary: 'Print events with their bodies, as JSON Lines',
+    examples: ['event export -t acme --since 2026-01-01 > acme.jsonl'],
+    flags: ['since', 'until', 'tenant', ...CONNECTION],
+    run: exportEvents,
+  },
+  apiCommand('event erase <id>', 'eraseEvent', {
+    summary: 'Erase an event with its body and its deliveries',
+    example: 'event erase evt_ID -t acme --yes',
+    question: ({ id }) => `Erase ${id} for good?`,
+  }),
+];
+
+async function exportEvents(context: Context): Promise<void> {
+  const { terminal, stdout, options } = context;
+  const query = { tenant: tenantOf(context), since: options.since, until: options.until };
+  const signal = context.interruption();
+  let count = 0;
+  for await (const event of connect(context).paginate('exportEvents', query, { signal })) {
+    terminal.lines([JSON.stringify(event)]);
+    if (stdout.writableNeedDrain) await once(stdout, 'drain', { signal });
+    if (++count % PROGRESS_EVERY === 0) terminal.progress(`${count} exported`);
+  }
+  terminal.note(`${count} exported`);
+}

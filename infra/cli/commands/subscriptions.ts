@@ -1,0 +1,65 @@
+import { apiCommand } from '../api-command.ts';
+import type { Command } from '../command.ts';
+
+const FIELDS = [
+  'name',
+  'targetUrl',
+  'target',
+  'eventTypes',
+  'sources',
+  'filters',
+  'metadata',
+  'signature',
+  'timeoutSeconds',
+  'data',
+] as const;
+
+function setStatus(verb: string, status: 'active' | 'paused' | 'disabled', summary: string): Command {
+  const example = `subscription ${verb} sub_ID -t acme`;
+  return apiCommand(`subscription ${verb} <id>`, 'changeSubscription', { summary, example, fields: { status } });
+}
+
+export const subscriptionCommands: Command[] = [
+  apiCommand('subscription list', 'listSubscriptions', {
+    summary: 'List subscriptions',
+    example: 'subscription list -t acme --status paused',
+    flags: ['status', 'target', 'eventType', 'name'],
+    columns: ['id', 'name', 'status', 'breaker.state', 'target', 'eventTypes', 'url'],
+  }),
+  apiCommand('subscription create', 'createSubscription', {
+    summary: 'Create a subscription, and show its signing secret',
+    example: "subscription create -t acme --target-url https://example.com/hooks --event-types 'order.*'",
+    flags: [...FIELDS, 'secretStdin'],
+  }),
+  apiCommand('subscription get <id>', 'getSubscription', {
+    summary: 'Show a subscription',
+    example: 'subscription get sub_ID -t acme',
+  }),
+  apiCommand('subscription update <id>', 'changeSubscription', {
+    summary: 'Replace the fields that are given',
+    example: "echo 'retry: { maxAttempts: 10 }' | sealpost subscription update sub_ID -t acme --data -",
+    flags: [...FIELDS],
+  }),
+  setStatus('pause', 'paused', 'Hold its deliveries'),
+  setStatus('resume', 'active', 'Make it active, and release what was held'),
+  setStatus('disable', 'disabled', 'Give it no more events'),
+  apiCommand('subscription delete <id>', 'deleteSubscription', {
+    summary: 'Delete a subscription and cancel what it is owed',
+    example: 'subscription delete sub_ID -t acme --yes',
+    question: ({ id }) => `Delete ${id} and cancel what it is owed?`,
+  }),
+  apiCommand('subscription rotate-secret <id>', 'rotateSubscriptionSecret', {
+    summary: 'Rotate its signing secret, and show the new one',
+    example: 'subscription rotate-secret sub_ID -t acme --overlap-seconds 3600',
+    flags: ['overlapSeconds', 'secretStdin'],
+  }),
+  apiCommand('subscription test <id>', 'testSubscription', {
+    summary: 'Send it a test event',
+    example: 'subscription test sub_ID -t acme',
+    flags: ['type'],
+  }),
+  apiCommand('subscription reset-breaker <id>', 'resetBreaker', {
+    summary: 'Close its breaker and release its backlog',
+    example: 'subscription reset-breaker sub_ID -t acme',
+  }),
+];

@@ -1,0 +1,106 @@
+import { InvalidArgumentError } from 'commander';
+import { SCOPES } from '../../shared/domain/access.ts';
+import { DELIVERY_STATUSES } from '../../shared/domain/delivery.ts';
+import { DAY, HOUR, iso, MINUTE, SECOND } from '../../shared/domain/time.ts';
+
+const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY };
+
+const text = (given: string): string => given;
+
+function count(given: string): number {
+  if (!/^\d{1,15}$/.test(given.trim())) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(given);
+}
+
+/** Separated by commas, or by giving the flag again. */
+function list(given: string, earlier: string[] = []): string[] {
+  return [...earlier, ...given.split(',').flatMap((item) => item.trim() || [])];
+}
+
+function pairs(given: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(given) ?? [];
+  if (!name) throw new InvalidArgumentError('It must be name=value.');
+  return { ...earlier, [name.trim()]: value };
+}
+
+/** A span such as `2h` counts from now, back or forth. Anything else is for the API to judge. */
+function time(direction: 1 | -1): (given: string) => string {
+  return (given) => {
+    const [, amount, unit = ''] = /^(\d{1,5})([smhd])$/i.exec(given.trim()) ?? [];
+    return amount ? iso(Date.now() + direction * Number(amount) * (UNITS[unit.toLowerCase()] ?? 0)) : given.trim();
+  };
+}
+
+/** Syntax, help, and the reader of its value. A flag that is a field of the API has that field's name as its key. */
+export const FLAGS = {
+  url: ['--url <url>', 'the deployment (default: $SEALPOST_URL, or the local run)', text],
+  key: ['--key <key>', 'an API key; prefer $SEALPOST_API_KEY, which process lists do not show', text],
+  json: ['--json', 'print JSON'],
+  tenant: ['-t, --tenant <id>', 'the tenant (default: $SEALPOST_TENANT)', text],
+  boundTenant: ['-t, --tenant <id>', 'only this tenant', text],
+  yes: ['-y, --yes', 'do not ask'],
+  data: ['--data <file>', "any of the API's fields, as YAML or JSON; - is standard input", text],
+  limit: ['--limit <n>', 'how many at most (default: 50)', count],
+  all: ['--all', 'list everything'],
+  detach: ['--detach', 'start the job and do not wait for it'],
+  dryRun: ['--dry-run', 'change nothing'],
+  secretStdin: ['--secret-stdin', 'read the secret from standard input or a prompt'],
+
+  name: ['--name <name>', 'the name', text],
+  prefix: ['--prefix <text>', 'only names that start with this', text],
+  retentionDays: ['--retention-days <n>', 'how long events are kept', count],
+  targetUrl: ['--target-url <url>', 'where deliveries go; give one with credentials through --data', text],
+  target: ['--target <kind>', 'http, archive, log or sqs', text],
+  eventTypes: ['--event-types <patterns>', 'types or patterns, separated by commas', list],
+  sources: ['--sources <ids>', 'only events from these sources', list],
+  filters: ['--filter <name=value>', 'only events with this metadata; repeatable', pairs],
+  metadata: ['--metadata <name=value>', 'metadata; repeatable', pairs],
+  signature: ['--signature <scheme>', 'standard, ed25519 or hookd', text],
+  timeoutSeconds: ['--timeout-seconds <n>', 'how long to wait', count],
+  overlapSeconds: ['--overlap-seconds <n>', 'how long the old one stays in use', count],
+  provider: ['--provider <name>', 'how the sender is verified, such as github, stripe, hmac or none', text],
+  status: ['--status <status>', 'only those with this status', text],
+  deliveryStatus: ['--status <status>', DELIVERY_STATUSES.join(', '), text],
+  type: ['--type <type>', 'the event type', text],
+  eventType: ['--event-type <type>', 'only this event type', text],
+  eventId: ['--event <id>', 'only this event', text],
+  subscriptionId: ['--subscription <id>', 'only this subscription', text],
+  sourceId: ['--source <id>', 'only this source', text],
+  since: ['--since <time>', 'an ISO 8601 time, a date, or a span back from now such as 2h', time(-1)],
+  until: ['--until <time>', 'the same, for the end', time(-1)],
+  expiresAt: ['--expires <time>', 'an ISO 8601 time, a date, or a span from now such as 90d', time(1)],
+  expiresInSeconds: ['--expires-in-seconds <n>', 'how long it works', count],
+  scopes: ['--scopes <scopes>', `some of ${SCOPES.join(',')}`, list],
+  version: ['--version <version>', 'this version and not the current one', text],
+  maxVersions: ['--max-versions <n>', 'keep only this many versions from now on', count],
+  exact: ['--exact', 'keep the line ending at the end of the input'],
+  action: ['--action <operation>', 'only this operation, such as readSecret', text],
+  range: ['--range <range>', '1h, 24h or 7d', text],
+  discardUnreadable: ['--discard-unreadable', 'delete messages that this release cannot decode'],
+
+  file: ['-f, --file <file>', 'the config file; - is standard input (default: sealpost.yaml)', text],
+  showSecrets: ['--show-secrets', 'do not mask secrets'],
+  prune: ['--prune', "delete the sources and subscriptions of the file's tenants that it does not list"],
+  port: ['--port <n>', 'the port on 127.0.0.1; 0 takes a free one', count],
+  bootstrap: ['--bootstrap', 'run `cdk bootstrap` first, as a new account or region needs'],
+  profile: ['--profile <name>', 'the AWS profile', text],
+  payload: ['--payload <json>', 'the payload, in place of a file', text],
+  idempotencyKey: ['--idempotency-key <key>', 'makes a repeat of this command the same event', text],
+  wait: ['--wait', 'wait for the first attempt of each delivery, and fail unless all succeed'],
+  last: ['--last <n>', 'how many earlier ones to start with (default: 10)', count],
+  deliveries: ['--deliveries', 'follow deliveries and their changes, in place of events'],
+  subscribe: ['--subscribe', 'subscribe to the tenant for as long as it runs'],
+  unverified: ['--unverified', 'accept every request, and ask for no secret'],
+  phrase: ['--phrase', 'generate a recovery phrase'],
+  keyArn: ['--kms <arn>', 'a KMS key from the setting extraKmsKeys', text],
+} as const;
+
+export type Flag = keyof typeof FLAGS;
+
+export type Options = {
+  [Name in Flag]?: (typeof FLAGS)[Name] extends readonly [string, string, (given: string) => infer Value]
+    ? Value
+    : true;
+};
+
+export const CONNECTION: Flag[] = ['url', 'key'];
