@@ -1,4 +1,5 @@
-import { buildSync } from 'esbuild';
+import { createRequire } from 'node:module';
+import type * as esbuild from 'esbuild';
 import { PATHS } from './paths.ts';
 
 /** The Lambda `Handler` of any bundle. */
@@ -9,6 +10,8 @@ const REQUIRE_BANNER = "import{createRequire as __cr}from'node:module';const req
 
 /** Writes `handler.mjs` to `outdir`, and a chunk for each `await import()`, which then stays out of the cold load. */
 export function bundle(entry: string, outdir: string): void {
+  // Loaded on use: the package ships its bundles built, and does not depend on esbuild.
+  const { buildSync }: typeof esbuild = createRequire(import.meta.url)('esbuild');
   buildSync({
     entryPoints: { handler: entry },
     outdir,

@@ -2,9 +2,12 @@ import { dirname } from 'node:path';
 import { AssetHashType, DockerImage } from 'aws-cdk-lib';
 import { Code } from 'aws-cdk-lib/aws-lambda';
 import { bundle } from '../bundle.ts';
+import { PACKAGED } from '../paths.ts';
 
 /** Lambda code bundled from `entry` at synth time. Each entry needs a folder of its own: CDK caches by folder. */
 export function bundledCode(entry: string): Code {
+  // In the package that folder is the bundle, which the build made with the same `bundle`.
+  if (PACKAGED) return Code.fromAsset(dirname(entry));
   return Code.fromAsset(dirname(entry), {
     assetHashType: AssetHashType.OUTPUT,
     bundling: {

@@ -1,4 +1,4 @@
-// Runs before `npm start` and `npm test`, on whatever Node the machine has, and installs what is missing.
+// Runs before `npm start`, `npm test` and the CLI, on whatever Node the machine has, and installs what is missing.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { readlink } from 'node:fs/promises';
@@ -48,11 +48,11 @@ async function lock(path) {
 function install() {
   const flags = ['--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
   const { npm_node_execpath: node, npm_execpath: npm } = process.env;
-  return spawnSync(node, [npm, 'ci', ...flags], { cwd: root, stdio: 'inherit' }).status ?? 1;
+  return spawnSync(node, [npm, 'ci', ...flags], { cwd: root, stdio: ['ignore', 2, 2] }).status ?? 1;
 }
 
 if (!upToDate()) {
-  console.log('Installing dependencies...');
+  console.error('Installing dependencies...');
   const lockPath = join(root, 'cdk.out', 'install.lock');
   await lock(lockPath);
   if (!upToDate()) process.exitCode = install();

@@ -1,0 +1,2 @@
+export { Sealpost } from '../constructs/sealpost.ts';
+export type { SettingsInput as SealpostProps } from '../settings.ts';
