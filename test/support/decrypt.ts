@@ -9,7 +9,7 @@ type Part = string | Uint8Array;
 
 export interface Owner {
   space: string;
-  keys: Buffer[];
+  keys: readonly Uint8Array[];
 }
 
 function frame(parts: Part[]) {
