@@ -94,7 +94,7 @@ export async function getDeliveries(
   return items.map((item) => item && fromItem(item));
 }
 
-export function readShardRows(db: Db, space: Space, shard: number, range: Range): AsyncGenerator<Stored<Delivery>> {
+function readShardRows(db: Db, space: Space, shard: number, range: Range): AsyncGenerator<Stored<Delivery>> {
   return mapped(db.events.query<Item>({ partition: shardPartition('DELIVERIES', space, shard), ...range }), fromItem);
 }
 

@@ -82,6 +82,16 @@ test('failures, dead letters, retries and adopted orphans each count once', asyn
   expect(await totals()).toMatchObject({ events: 2, attemptsSucceeded: 2, attemptsFailed: 2, deadLetters: 1 });
 });
 
+test('a request reads only so far ahead of the sweep, and says so', async () => {
+  for (let minute = 0; minute < 51; minute++) {
+    await tenant.publish();
+    stack.clock.advance(MINUTE);
+  }
+  expect(await tenant.ok('GET', '/stats')).toMatchObject({ complete: false, totals: { events: 50 } });
+  await stack.elapse(3 * MINUTE, { sweep: true });
+  expect(await tenant.ok('GET', '/stats')).toMatchObject({ complete: true, totals: { events: 51 } });
+});
+
 test('two sweeps at once tally a window once', async () => {
   await publish(3);
   await stack.elapse(3 * MINUTE);

@@ -178,8 +178,8 @@ describe('settings', () => {
         ...Object.values(Outputs).flatMap(({ Export }) => Export?.Name ?? []),
         ...Object.values(Resources)
           .flatMap(({ Properties = {} }) => Object.entries(Properties))
-          // An inline policy's name is scoped to its role, and a stage's to its API.
-          .filter(([key, value]) => /(?<!Policy|Stage)Name$/.test(key) && typeof value === 'string')
+          // An inline policy's name is scoped to its role, a stage's to its API and a metric's to its namespace.
+          .filter(([key, value]) => /(?<!Policy|Stage|Metric)Name$/.test(key) && typeof value === 'string')
           .map(([, value]) => value),
       ]);
     const first = new Set(namesIn(standard));

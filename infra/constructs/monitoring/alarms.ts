@@ -1,8 +1,6 @@
 import { Duration } from 'aws-cdk-lib';
 import { Alarm, ComparisonOperator, type IMetric, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Construct } from 'constructs';
-import { MINUTE, SECOND } from '../../../shared/domain/time.ts';
-import { MAX_QUEUE_DELAY } from '../../../shared/domain/timing.ts';
 import { failureRate, math, type Signals } from './signals.ts';
 
 interface Rule {
@@ -23,7 +21,7 @@ function rules(signals: Signals): Record<string, Rule> {
     ApiErrors: { says: 'The API is answering 5xx', metric: api.httpApi.metricServerError(), atLeast: 5 },
     Throttled: {
       says: 'Lambda is refusing invocations',
-      metric: math('Throttles', 'SUM([ingest, deliver, sweep])', {
+      metric: math('Throttles', 'ingest + deliver + sweep', {
         ingest: ingest.metricThrottles(),
         deliver: deliver.metricThrottles(),
         sweep: sweep.metricThrottles(),
@@ -33,7 +31,7 @@ function rules(signals: Signals): Record<string, Rule> {
     },
     WorkerErrors: {
       says: 'Messages or whole invocations of deliver or sweep are failing',
-      metric: math('Errors', 'SUM([messages, deliver, sweep])', {
+      metric: math('Errors', 'messages + deliver + sweep', {
         messages: own('messagesFailed'),
         deliver: deliver.metricErrors(),
         sweep: sweep.metricErrors(),
@@ -44,8 +42,8 @@ function rules(signals: Signals): Record<string, Rule> {
     QueueStalled: {
       says: 'Messages are waiting too long for a worker',
       metric: queue.metricApproximateAgeOfOldestMessage(),
-      // A retry may sit out the longest delay, and be that old when it arrives.
-      atLeast: (MAX_QUEUE_DELAY + 5 * MINUTE) / SECOND,
+      // A retry may sit out a delay of 15 minutes, and be that old when it arrives.
+      atLeast: Duration.minutes(20).toSeconds(),
     },
     DlqNotEmpty: {
       says: 'Sealpost has given up on a queue message',
@@ -55,7 +53,7 @@ function rules(signals: Signals): Record<string, Rule> {
     SweepBehind: {
       says: 'The sweep is late or not running',
       metric: own('sweepLag', { statistic: 'Maximum' }),
-      atLeast: 5 * MINUTE,
+      atLeast: Duration.minutes(5).toMilliseconds(),
       periods: 2,
       mustReport: true,
     },

@@ -26,10 +26,9 @@ export function math(label: string, expression: string, usingMetrics: Record<str
   return new MathExpression({ label, expression, usingMetrics, period: PERIOD });
 }
 
-/** A count of zero is never written, so each side is filled in. */
+/** A count of zero is never written, and CloudWatch's arithmetic takes a missing value for zero. */
 export function failureRate({ own }: Signals, leastAttempts: number): MathExpression {
-  const attempts = '(FILL(bad, 0) + FILL(good, 0))';
-  return math('Attempts that failed, %', `IF(${attempts} >= ${leastAttempts}, 100 * FILL(bad, 0) / ${attempts}, 0)`, {
+  return math('Attempts that failed, %', `IF(bad + good >= ${leastAttempts}, 100 * bad / (bad + good), 0)`, {
     bad: own('failed'),
     good: own('succeeded'),
   });
