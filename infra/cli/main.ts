@@ -21,9 +21,9 @@ function interruption(): AbortSignal {
 }
 
 const { stdin, stdout, stderr, env } = process;
-// A reader such as `head` has had enough. A command that streams stops, and any other finishes its work.
+// A reader such as `head` has had enough, or the terminal is gone. A command that streams stops; others finish.
 stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+  if (error.code !== 'EPIPE' && error.code !== 'EIO') throw error;
   controller?.abort();
 });
 

@@ -27,10 +27,12 @@ export async function hiddenChanges(plan: TenantPlan, wanted: Sent, live: Subscr
 
 /** Called after the write. If it fails, the next `apply` sends the values once more. */
 export async function rememberHidden(plan: TenantPlan, sent: Sent, { id, updatedAt }: Subscription): Promise<void> {
-  const digests = digestsOf(id, sent);
-  if (!digests.url && !digests.headers) return forgetHidden(plan, id);
-  const value = JSON.stringify({ ...digests, updatedAt });
+  const value = JSON.stringify({ ...digestsOf(id, sent), updatedAt });
   await plan.client.putSecret({ tenant: plan.tenant, name: recordName(id), value, maxVersions: 1 });
+}
+
+export function hidesAnything(sent: Sent): boolean {
+  return Object.keys(digestsOf('', sent)).length > 0;
 }
 
 export async function forgetHidden({ client, tenant }: TenantPlan, id: string): Promise<void> {

@@ -3,7 +3,7 @@ import { redactUrl } from '../../../shared/domain/target-url.ts';
 import type { Input, Subscription } from '../../../shared/sdk/client.ts';
 import type { Tenants } from '../../config/tenants.ts';
 import { type Change, differences, ROTATION, storedSecret, type TenantPlan } from './change.ts';
-import { hiddenChanges, rememberHidden } from './hidden.ts';
+import { forgetHidden, hiddenChanges, hidesAnything, rememberHidden } from './hidden.ts';
 
 type Wanted = Tenants[string]['subscriptions'][string];
 
@@ -19,7 +19,7 @@ export async function planSubscription(
   if (!live) {
     const run = async () => {
       const created = await client.createSubscription({ tenant, name, ...withSourceIds(plan, wanted) });
-      await rememberHidden(plan, wanted, created);
+      if (hidesAnything(wanted)) await rememberHidden(plan, wanted, created);
       return created.id;
     };
     return { action: 'create', ...subject, fields: differences(plan, at, wanted), run };
@@ -39,7 +39,7 @@ export async function planSubscription(
     const given: Record<string, unknown> = withSourceIds(plan, wanted);
     const patch = Object.fromEntries(fields.map(({ field }) => [field, given[field] ?? null]));
     const changed = await client.changeSubscription({ ...patch, tenant, id } as Input<'changeSubscription'>);
-    await rememberHidden(plan, wanted, changed);
+    await (hidesAnything(wanted) ? rememberHidden(plan, wanted, changed) : forgetHidden(plan, id));
   };
   const run = async () => {
     // The secret must fit the scheme after each step, and any secret fits hookd.
