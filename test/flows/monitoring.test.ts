@@ -31,7 +31,8 @@ async function driveFlows() {
 
   const retry = { scheduleSeconds: [0], maxAttempts: 4, on4xx: true };
   const { id } = await tenant.subscribe({ url: receiver.url, retry, breaker: { threshold: 4, cooldownSeconds: 600 } });
-  receiver.replyNext(302, 404, 503, 'reset');
+  // The reset comes first: on a connection that was kept alive, the request would be sent again at once.
+  receiver.replyNext('reset', 302, 404, 503);
   await tenant.reaches(await tenant.send(), { status: 'dead_letter' });
   const held = await tenant.send();
   await stack.elapse(0, { sweep: true });
