@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as esbuild from 'esbuild';
+import { inlinedApp } from './bundle-app.ts';
 import { PATHS } from './paths.ts';
 
 /** The Lambda `Handler` of any bundle. */
@@ -30,6 +31,7 @@ export function bundle(entry: string, outdir: string): string[] {
     mainFields: ['module', 'main'],
     outExtension: { '.js': '.mjs' },
     banner: { js: REQUIRE_BANNER },
+    define: inlinedApp(entry, buildSync),
     logLevel: 'silent',
   });
   return Object.keys(metafile.inputs);

@@ -1,9 +1,32 @@
 import middy from '@middy/core';
-import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
+import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { Problem } from '../../shared/domain/problem.ts';
-import { problemResponse, resultOf } from '../../shared/http/response.ts';
+import { type Request, requestOf } from '../../shared/http/request.ts';
+import { problemResponse, Response, resultOf } from '../../shared/http/response.ts';
+import { type Assets, assetResponse } from './assets.ts';
+import { documentResponse } from './document.ts';
+import { findPage } from './pages.ts';
+import { readSettings } from './settings.ts';
+
+/** Filled in when this function is bundled, by infra/bundle-app.ts. */
+declare const APP_ASSETS: Assets;
+
+const assets = APP_ASSETS;
+const settings = readSettings(process.env);
 
 /** Takes every request that is not the API's. */
-export const handler: middy.MiddyfiedHandler<unknown, APIGatewayProxyStructuredResultV2> = middy().handler(async () =>
-  resultOf(problemResponse(new Problem(404, 'not_found', 'No such route. /openapi.json lists them all.'))),
-);
+export const handler: middy.MiddyfiedHandler<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2> = middy<
+  APIGatewayProxyEventV2,
+  APIGatewayProxyStructuredResultV2
+>().handler(async (event) => resultOf(serve(requestOf(event))));
+
+function serve({ method, path, headers }: Request): Response {
+  const app = (['console', 'portal'] as const).find((each) => findPage(each, path));
+  const found = app ? documentResponse(app, assets, settings) : assetResponse(assets, path, headers['accept-encoding']);
+  if (!found) return problemResponse(new Problem(404, 'not_found', 'No such route. /openapi.json lists them all.'));
+  if (method === 'GET') return found;
+  if (method === 'HEAD') return new Response(200, '', found.headers);
+
+  const refusal = problemResponse(new Problem(405, 'method_not_allowed', 'This is a page. The API is under /v1.'));
+  return new Response(refusal.status, refusal.body, { ...refusal.headers, allow: 'GET, HEAD' });
+}

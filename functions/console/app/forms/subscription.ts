@@ -1,0 +1,163 @@
+import type { Subscription } from '../../../../shared/sdk/client.ts';
+import { pathTo } from '../state/address.ts';
+import type { Names } from '../state/names.ts';
+import { api, isPortal } from '../state/session.ts';
+import type { Question } from '../ui/dialog.tsx';
+import { overlapField, RATE_FIELD, SHOWN_ONCE } from './common.ts';
+import type { Draft, Field } from './fields.ts';
+
+const isHttp = ({ target }: Draft) => target === 'http';
+const grouped = (group: string, fields: Field[]) => fields.map((field) => ({ ...field, group }));
+
+function fieldsOf(sources: Names, isNew: boolean): Field[] {
+  return [
+    { name: 'name', label: 'Name' },
+    {
+      name: 'target',
+      label: 'Target',
+      kind: 'select',
+      options: [
+        ['http', 'HTTP endpoint'],
+        ['sqs', 'SQS queue'],
+        ['log', 'Log'],
+        ['archive', 'Archive'],
+      ],
+      when: () => !isPortal,
+    },
+    {
+      name: 'url',
+      label: 'URL',
+      required: true,
+      placeholder: 'https://example.com/webhooks',
+      when: (draft) => isHttp(draft) || draft.target === 'sqs',
+    },
+    { name: 'includeBody', label: 'Write the body to the log', kind: 'switch', when: ({ target }) => target === 'log' },
+    {
+      name: 'eventTypes',
+      label: 'Event types',
+      kind: 'list',
+      required: true,
+      hint: 'Types or patterns such as order.*, with commas between. * is everything.',
+    },
+    ...grouped('Filters', [
+      {
+        name: 'sources',
+        label: 'Only from these sources',
+        kind: 'checks',
+        options: [...sources],
+        when: () => sources.size > 0,
+      },
+      { name: 'filters', label: 'Metadata must equal', kind: 'json', placeholder: '{ "region": "eu" }' },
+    ]),
+    ...grouped('Request', [
+      {
+        name: 'signature',
+        label: 'Signature',
+        kind: 'select',
+        options: [
+          ['standard', 'Standard Webhooks, HMAC'],
+          ['ed25519', 'Standard Webhooks, Ed25519'],
+          ['hookd', 'hookd'],
+        ],
+      },
+      { name: 'secret', label: 'Signing secret', kind: 'password', placeholder: 'Generated', when: () => isNew },
+      { name: 'timeoutSeconds', label: 'Timeout in seconds', kind: 'number', required: true },
+      RATE_FIELD,
+      {
+        name: 'headers',
+        label: 'Headers',
+        kind: 'json',
+        placeholder: '{ "x-team": "billing" }',
+        hint: 'A value that reads [redacted] is kept as it is.',
+        when: isHttp,
+      },
+      { name: 'metadata', label: 'Your own metadata', kind: 'json' },
+    ]),
+    ...grouped('Retries', [
+      { name: 'retry.maxAttempts', label: 'Most attempts', kind: 'number', placeholder: '10' },
+      { name: 'retry.scheduleSeconds', label: 'Waits in seconds', kind: 'numbers', placeholder: '5, 300, 1800' },
+      { name: 'retry.initialBackoffMs', label: 'Or a first backoff in ms', kind: 'number' },
+      { name: 'retry.maxBackoffMs', label: 'Longest backoff in ms', kind: 'number' },
+      { name: 'retry.factor', label: 'Backoff factor', kind: 'number' },
+      { name: 'retry.on4xx', label: 'Retry 4xx answers too', kind: 'switch' },
+    ]),
+    ...grouped('Breaker', [
+      { name: 'breaker.threshold', label: 'Failures that open it', kind: 'number', placeholder: '5' },
+      { name: 'breaker.cooldownSeconds', label: 'Cool-down in seconds', kind: 'number', placeholder: '30' },
+      { name: 'breaker.successesToClose', label: 'Successes that close it', kind: 'number', placeholder: '1' },
+    ]),
+  ];
+}
+
+export function newSubscription(tenant: string, sources: Names): Question {
+  return {
+    title: 'New subscription',
+    fields: fieldsOf(sources, true),
+    initial: { eventTypes: ['*'], timeoutSeconds: 15 },
+    confirm: 'Create subscription',
+    async submit(values) {
+      const { id, secret, target } = await api.createSubscription({ ...values, tenant });
+      const reveal = { title: 'Signing secret', note: `The receiver verifies with it. ${SHOWN_ONCE}`, value: secret };
+      return { goTo: pathTo(tenant, `/subscriptions/${id}`), reveal: target === 'http' ? reveal : undefined };
+    },
+  };
+}
+
+export function editSubscription(tenant: string, current: Subscription, sources: Names): Question {
+  // A deleted source stays on the list, so that it can be taken off.
+  const listed = isPortal ? [] : (current.sources ?? []).map((id) => [id, id] as const);
+  return {
+    title: 'Edit subscription',
+    fields: fieldsOf(new Map([...listed, ...sources]), false),
+    initial: current,
+    confirm: 'Save',
+    async submit(_, changes) {
+      await api.changeSubscription({ ...changes, tenant, id: current.id });
+      return { toast: 'The subscription is saved.' };
+    },
+  };
+}
+
+export function deleteSubscription(tenant: string, id: string): Question {
+  return {
+    title: 'Delete this subscription?',
+    text: 'The deliveries that it is still owed are cancelled. This cannot be undone.',
+    confirm: 'Delete subscription',
+    danger: true,
+    async submit() {
+      await api.deleteSubscription({ tenant, id });
+      return { goTo: pathTo(tenant, '/subscriptions'), toast: 'The subscription is deleted.' };
+    },
+  };
+}
+
+export function rotateSigningSecret(tenant: string, id: string): Question {
+  return {
+    title: 'Rotate the signing secret?',
+    text: 'During the overlap, requests are signed with both secrets. Use 0 for one that has leaked.',
+    fields: [overlapField('secret', 'a day')],
+    confirm: 'Rotate',
+    async submit(values) {
+      const { secret } = await api.rotateSubscriptionSecret({ ...values, tenant, id });
+      return { reveal: { title: 'Signing secret', note: SHOWN_ONCE, value: secret } };
+    },
+  };
+}
+
+export function replay(tenant: string, id: string): Question {
+  return {
+    title: 'Replay events',
+    text: 'Sends every event of that time that this subscription matches now, even those that it has had.',
+    fields: [
+      { name: 'since', label: 'From', kind: 'time', required: true },
+      { name: 'until', label: 'Until', kind: 'time', hint: 'By default, now.' },
+      { name: 'eventType', label: 'Event type', placeholder: 'order.*' },
+    ],
+    initial: { since: new Date(Date.now() - 3_600_000).toISOString() },
+    confirm: 'Replay',
+    async submit(values) {
+      await api.replayEvents({ ...values, since: String(values.since), tenant, id });
+      return { goTo: pathTo(tenant, '/jobs'), toast: 'The replay has started.' };
+    },
+  };
+}

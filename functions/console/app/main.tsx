@@ -1,0 +1,8 @@
+import { render } from 'preact';
+import { App } from './shell/app.tsx';
+import { followLinks } from './state/address.ts';
+import { closeDialog } from './ui/dialog.tsx';
+
+followLinks();
+addEventListener('popstate', closeDialog);
+render(<App />, document.body.appendChild(document.createElement('div')));

@@ -1,0 +1,71 @@
+import type { VNode } from 'preact';
+import type { Delivery } from '../../../../shared/sdk/client.ts';
+import { useQuery } from '../state/address.ts';
+import { POLL_MS, useLoad } from '../state/load.ts';
+import { useSubscriptionNames } from '../state/names.ts';
+import { api } from '../state/session.ts';
+import { words } from '../text/format.ts';
+import { Action } from '../ui/action.tsx';
+import { deliveryColumns, deliveryFilters } from '../ui/deliveries.tsx';
+import type { Question } from '../ui/dialog.tsx';
+import { List } from '../ui/list.tsx';
+import { Empty, Page, type PageProps } from '../ui/page.tsx';
+import { Badge } from '../ui/status.tsx';
+import { byId, type Column, Table } from '../ui/table.tsx';
+import { JOB_COLUMNS } from './jobs.tsx';
+
+export function DeadLetters({ tenant }: PageProps): VNode {
+  const names = useSubscriptionNames(tenant);
+  const filter = useQuery('subscriptionId', 'eventType', 'since', 'until');
+  const which = Object.keys(filter).length > 0 ? 'matching' : 'all';
+  const reach = which === 'all' ? 'Every dead letter of this tenant' : 'Every dead letter that fits the filters';
+
+  const retry: Question = {
+    title: `Retry ${which} dead letters?`,
+    text: `${reach}, on any page, starts over with all its attempts.`,
+    confirm: `Retry ${which}`,
+    submit: () => api.retryDeadLetters({ ...filter, tenant }).then(() => ({ toast: 'The retry has started.' })),
+  };
+  const purge: Question = {
+    title: `Purge ${which} dead letters?`,
+    text: `${reach}, on any page, leaves this list without being sent. The events stay.`,
+    confirm: `Purge ${which}`,
+    danger: true,
+    submit: () => api.purgeDeadLetters({ ...filter, tenant }).then(() => ({ toast: 'The purge has started.' })),
+  };
+  const why: Column<Delivery> = ['Reason', (row) => <Badge tone="bad">{words(row.reason ?? row.status)}</Badge>];
+
+  return (
+    <Page
+      title="Dead letters"
+      about="Deliveries that were given up. Mend the receiver, then retry them."
+      actions={
+        <>
+          <Action label={`Purge ${which}`} look="danger" asks={purge} />
+          <Action label={`Retry ${which}`} icon="retry" look="primary" asks={retry} />
+        </>
+      }
+    >
+      <RecentJobs tenant={tenant} />
+      <List
+        read={(query) => api.listDeliveries({ ...query, tenant, status: 'dead_letter' })}
+        live
+        filters={deliveryFilters(names)}
+        keyOf={byId}
+        columns={deliveryColumns(tenant, names).with(1, why)}
+        empty={<Empty icon="check" title="No dead letters" about="A delivery lands here when its retries run out." />}
+      />
+    </Page>
+  );
+}
+
+/** Those that run, or have just ended. */
+function RecentJobs({ tenant }: { tenant: string }): VNode | null {
+  const jobs = useLoad(() => api.listJobs({ tenant, limit: 3 }), tenant, POLL_MS).data?.data ?? [];
+  const recent = jobs.filter(({ finishedAt }) => !finishedAt || Date.now() - Date.parse(finishedAt) < 300_000);
+  return recent.length === 0 ? null : (
+    <div class="list">
+      <Table columns={JOB_COLUMNS} keyOf={byId} rows={recent} />
+    </div>
+  );
+}

@@ -1,0 +1,80 @@
+import type { VNode } from 'preact';
+import { pathTo } from '../state/address.ts';
+import { useLoad } from '../state/load.ts';
+import { originOf, useSourceNames, useSubscriptionNames } from '../state/names.ts';
+import { api, isPortal } from '../state/session.ts';
+import { bytes } from '../text/format.ts';
+import { Action } from '../ui/action.tsx';
+import { EventBody } from '../ui/body.tsx';
+import { Id } from '../ui/copy.tsx';
+import type { Question } from '../ui/dialog.tsx';
+import { List } from '../ui/list.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Card, Facts, Page, type PageProps, Pairs } from '../ui/page.tsx';
+import { Time } from '../ui/status.tsx';
+import { Timeline } from '../ui/timeline.tsx';
+
+export function EventPage({ tenant, id }: PageProps): VNode {
+  const loading = useLoad(() => api.getEvent({ tenant, id }), id, 'once');
+  const sources = useSourceNames(tenant);
+  const erase: Question = {
+    title: 'Erase this event?',
+    text: 'Its body, deliveries and attempts are erased for good, and what it is still owed is not sent.',
+    confirm: 'Erase event',
+    danger: true,
+    async submit() {
+      await api.eraseEvent({ tenant, id });
+      return { goTo: pathTo(tenant, '/events'), toast: 'The event is erased.' };
+    },
+  };
+
+  return (
+    <Page
+      title={loading.data?.type ?? 'Event'}
+      about={<Id id={id} />}
+      back={isPortal ? [pathTo(tenant, '/deliveries'), 'Deliveries'] : [pathTo(tenant, '/events'), 'Events']}
+      actions={loading.data && !isPortal && <Action label="Erase" look="danger" asks={erase} />}
+    >
+      <Loaded from={loading}>
+        {(event) => (
+          <div class="columns">
+            <div class="stack">
+              <EventDeliveries tenant={tenant} id={id} />
+            </div>
+            <div class="stack">
+              <EventBody tenant={tenant} id={id} />
+              <Card title="Details">
+                <Facts
+                  rows={[
+                    ['Received', <Time at={event.createdAt} exact />],
+                    ['From', !isPortal && originOf(event, sources)],
+                    ['Method', event.request?.method],
+                    ['Query', event.request?.query ? <code>{event.request.query}</code> : null],
+                    ['Destination', event.destination?.url],
+                    ['Content type', event.contentType],
+                    ['Size', bytes(event.size)],
+                  ]}
+                />
+              </Card>
+              <Pairs title="Headers" pairs={event.request?.headers ?? {}} />
+              <Pairs title="Metadata" pairs={event.metadata} />
+            </div>
+          </div>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function EventDeliveries({ tenant, id }: PageProps): VNode {
+  const names = useSubscriptionNames(tenant);
+  return (
+    <List
+      read={(query) => api.listDeliveries({ ...query, tenant, eventId: id })}
+      live
+      limit={10}
+      show={(rows) => rows.map((row) => <Timeline key={row.id} tenant={tenant} delivery={row} names={names} />)}
+      empty={<Card title="No deliveries" about="No subscription matched this event. A replay can still send it." />}
+    />
+  );
+}

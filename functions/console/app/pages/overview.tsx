@@ -1,0 +1,110 @@
+import type { VNode } from 'preact';
+import type { Input, Output } from '../../../../shared/sdk/client.ts';
+import type { Option } from '../forms/fields.ts';
+import { pathTo, setQuery, useQuery } from '../state/address.ts';
+import { useLoad } from '../state/load.ts';
+import { api } from '../state/session.ts';
+import { count, duration, percent } from '../text/format.ts';
+import { Chart, type Series } from '../ui/chart.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { NextStep } from '../ui/next-step.tsx';
+import { Page, type PageProps } from '../ui/page.tsx';
+import { Pipeline } from '../ui/pipeline.tsx';
+import { Segments } from '../ui/segments.tsx';
+
+type Stats = Output<'getTenantStats'>;
+type Counts = Stats['totals'];
+
+const RANGES: Option[] = [
+  ['1h', '1 hour'],
+  ['24h', '24 hours'],
+  ['7d', '7 days'],
+];
+const STATS_POLL_MS = 15_000;
+
+export function Overview({ tenant }: PageProps): VNode {
+  const { range = '1h' } = useQuery('range');
+  const input = { range } as Input<'getStats'>;
+  const read = (): Promise<Stats | Output<'getStats'>> =>
+    tenant ? api.getTenantStats({ ...input, tenant }) : api.getStats(input);
+  const stats = useLoad(read, range, STATS_POLL_MS);
+
+  return (
+    <Page
+      title={tenant ? 'Activity' : 'Overview'}
+      about={tenant ? `What ${tenant} received and delivered.` : 'What all tenants received and delivered.'}
+      actions={<Segments label="Range" options={RANGES} value={range} onChange={(to) => setQuery({ range: to })} />}
+    >
+      <Loaded from={stats}>
+        {(data) => (
+          <>
+            {data.totals.events === 0 && <NextStep tenant={tenant} />}
+            <Totals totals={data.totals} tenant={tenant} />
+            <Charts stats={data} />
+            {!data.complete && <p class="note">The last few minutes are still being counted.</p>}
+            {'queue' in data && <Pipeline gauges={data} />}
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function successRate({ attemptsSucceeded, attemptsFailed }: Counts): number | null {
+  const attempts = attemptsSucceeded + attemptsFailed;
+  return attempts === 0 ? null : (100 * attemptsSucceeded) / attempts;
+}
+
+function Totals({ totals, tenant }: { totals: Counts; tenant: string }): VNode {
+  const { events, attemptsSucceeded, attemptsFailed, deadLetters, deliveryLatencyMs: latency } = totals;
+  const rate = successRate(totals);
+  const figures = [
+    ['Events', count(events), `${count(attemptsSucceeded)} deliveries made`],
+    ['Success rate', rate === null ? '–' : percent(rate), `${count(attemptsFailed)} attempts failed`],
+    [
+      'Time to deliver',
+      latency ? duration(latency.p50) : '–',
+      latency ? `Median; p95 ${duration(latency.p95)}` : 'Median',
+    ],
+    ['Dead letters', count(deadLetters), tenant ? <a href={pathTo(tenant, '/dead-letters')}>Review</a> : 'Given up on'],
+  ] as const;
+  return (
+    <dl class="figures">
+      {figures.map(([label, value, note]) => (
+        <div key={label} class="card">
+          <dt>{label}</dt>
+          <dd class="figure">{value}</dd>
+          <dd class="note">{note}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Charts({ stats: { buckets, range } }: { stats: Stats }): VNode {
+  const clock = { hour: '2-digit', minute: '2-digit', weekday: range === '7d' ? 'short' : undefined } as const;
+  const times = buckets.map(({ start }) => new Date(start).toLocaleString(undefined, clock));
+  const series = (label: string, color: Series['color'], pick: (bucket: Counts) => number | null | undefined) => ({
+    label,
+    color,
+    values: buckets.map((bucket) => pick(bucket) ?? null),
+  });
+  const events = [series('Accepted', 'accent', (it) => it.events)];
+  const attempts = [
+    series('Succeeded', 'good', (it) => it.attemptsSucceeded),
+    series('Failed', 'bad', (it) => it.attemptsFailed),
+  ];
+  const rate = [series('Of attempts', 'good', successRate)];
+  const latency = [
+    series('Median', 'accent', (it) => it.deliveryLatencyMs?.p50),
+    series('p95', 'warn', (it) => it.deliveryLatencyMs?.p95),
+  ];
+  return (
+    <div class="charts">
+      <Chart title="Events" kind="bars" times={times} format={count} series={events} />
+      <Chart title="Attempts" kind="bars" times={times} format={count} series={attempts} />
+      <Chart title="Success rate" kind="lines" times={times} format={percent} series={rate} top={100} />
+      <Chart title="Time to deliver" kind="lines" times={times} format={duration} series={latency} />
+    </div>
+  );
+}

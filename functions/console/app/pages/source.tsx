@@ -1,0 +1,132 @@
+import type { VNode } from 'preact';
+import type { Refusal, Source } from '../../../../shared/sdk/client.ts';
+import { PROVIDERS } from '../forms/providers.ts';
+import {
+  deleteSource,
+  disableSource,
+  editSource,
+  rotateSourceUrl,
+  SOURCE_OPTIONS,
+  setSourceSecret,
+} from '../forms/source.ts';
+import { pathTo } from '../state/address.ts';
+import { useLoad } from '../state/load.ts';
+import { sourceLabel } from '../state/names.ts';
+import { api } from '../state/session.ts';
+import { bytes, words } from '../text/format.ts';
+import { Action } from '../ui/action.tsx';
+import { Id, Snippet } from '../ui/copy.tsx';
+import { List } from '../ui/list.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Card, Empty, Facts, Page, type PageProps } from '../ui/page.tsx';
+import { Badge, Time } from '../ui/status.tsx';
+import { byId, type Column } from '../ui/table.tsx';
+
+const REFUSAL_COLUMNS: Column<Refusal>[] = [
+  [
+    'Reason',
+    ({ reason, detail }) => (
+      <span class="lead">
+        <strong>{words(reason)}</strong>
+        <span class="note">{detail}</span>
+      </span>
+    ),
+    'main',
+  ],
+  ['Answer', (row) => <Badge tone="bad">{row.status}</Badge>],
+  ['Request', (row) => `${row.method}, ${bytes(row.size)}`],
+  ['Sender', (row) => <span class="clip">{[row.sourceIp, row.userAgent].filter(Boolean).join(', ')}</span>],
+  ['When', (row) => <Time at={row.createdAt} />],
+];
+
+export function SourceBadge({ source: { status, provider, secretVersion } }: { source: Source }): VNode {
+  if (status === 'disabled') return <Badge tone="plain">Disabled</Badge>;
+  const isReady = secretVersion || PROVIDERS[provider].secret === 'none';
+  return isReady ? <Badge tone="good">Active</Badge> : <Badge tone="warn">Needs its secret</Badge>;
+}
+
+export function SourcePage({ tenant, id }: PageProps): VNode {
+  const loading = useLoad(() => api.getSource({ tenant, id }), id);
+  const { data } = loading;
+  const enable = () =>
+    api.changeSource({ tenant, id, status: 'active' }).then(() => ({ toast: 'The source is active.' }));
+  const actions = data && (
+    <>
+      <Action label="Delete" look="danger" asks={deleteSource(tenant, id)} />
+      {data.status === 'active' ? (
+        <Action label="Disable" asks={disableSource(tenant, id)} />
+      ) : (
+        <Action label="Enable" run={enable} />
+      )}
+      <a class="button" href={pathTo(tenant, '/events', { sourceId: id })}>
+        See its events
+      </a>
+    </>
+  );
+  return (
+    <Page
+      title={data ? sourceLabel(data) : 'Source'}
+      badge={data && <SourceBadge source={data} />}
+      about={<Id id={id} />}
+      back={[pathTo(tenant, '/sources'), 'Sources']}
+      actions={actions}
+    >
+      <Loaded from={loading}>
+        {(source) => (
+          <>
+            <Card
+              title="URL"
+              about={
+                source.url
+                  ? 'Give it to the sender, and treat it as a credential.'
+                  : 'Seeing it takes the manage scope.'
+              }
+              actions={<Action label="Replace" asks={rotateSourceUrl(tenant, id)} />}
+            >
+              {source.url && <Snippet text={source.url} label="URL" />}
+            </Card>
+            <Configuration tenant={tenant} source={source} />
+            <Card title="Recent refusals" about="A sample of the requests that were turned away in the last 7 days.">
+              <List
+                read={(query) => api.listRefusals({ ...query, tenant, id })}
+                live
+                limit={10}
+                keyOf={byId}
+                columns={REFUSAL_COLUMNS}
+                empty={<Empty icon="check" title="Nothing refused" about="A wrong signature would show up here." />}
+              />
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Configuration({ tenant, source }: { tenant: string; source: Source }): VNode {
+  const { id, secretVersion, rateLimit, formerUrlExpiresAt } = source;
+  const provider = PROVIDERS[source.provider];
+  const actions = (
+    <>
+      {provider.secret !== 'none' && <Action label="Set secret" asks={setSourceSecret(tenant, id)} />}
+      <Action label="Edit" asks={editSource(tenant, source)} />
+    </>
+  );
+  return (
+    <Card title="Configuration" actions={actions}>
+      <Facts
+        rows={[
+          ['Provider', provider.label],
+          ['Secret', secretVersion && <a href={pathTo(tenant, `/secrets/sources/${id}`)}>Version {secretVersion}</a>],
+          ...provider.options.map((name): [string, string?] => [
+            SOURCE_OPTIONS[name].label,
+            source.options[name]?.toString(),
+          ]),
+          ['Rate limit', rateLimit ? `${rateLimit.perSecond} a second` : 'None'],
+          ['Former URL works until', formerUrlExpiresAt && <Time at={formerUrlExpiresAt} exact />],
+          ['Created', <Time at={source.createdAt} exact />],
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,168 @@
+import type { VNode } from 'preact';
+import type { Subscription } from '../../../../shared/sdk/client.ts';
+import { deleteSubscription, editSubscription, replay, rotateSigningSecret } from '../forms/subscription.ts';
+import { pathTo } from '../state/address.ts';
+import { POLL_MS, useLoad } from '../state/load.ts';
+import { type Names, subscriptionLabel, useSourceNames } from '../state/names.ts';
+import { api, isPortal } from '../state/session.ts';
+import { duration, words } from '../text/format.ts';
+import { Action } from '../ui/action.tsx';
+import { Id } from '../ui/copy.tsx';
+import { deliveryColumns } from '../ui/deliveries.tsx';
+import type { Outcome } from '../ui/dialog.tsx';
+import { List } from '../ui/list.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Card, Empty, Facts, Page, type PageProps, Pairs } from '../ui/page.tsx';
+import { Badge, Chips, Notice, SubscriptionBadge, Time } from '../ui/status.tsx';
+import { byId } from '../ui/table.tsx';
+
+interface Props {
+  tenant: string;
+  subscription: Subscription;
+}
+
+const DISABLED_BECAUSE = {
+  by_request: 'It was disabled on request.',
+  gone: 'It was disabled because the receiver answered 410 Gone.',
+  failing: 'It was disabled after five days without a success.',
+};
+
+export function SubscriptionPage({ tenant, id }: PageProps): VNode {
+  const loading = useLoad(() => api.getSubscription({ tenant, id }), id, POLL_MS);
+  const sources = useSourceNames(tenant);
+  const { data } = loading;
+  return (
+    <Page
+      title={data ? subscriptionLabel(data) : 'Subscription'}
+      badge={data && <SubscriptionBadge subscription={data} />}
+      about={<Id id={id} />}
+      back={[pathTo(tenant, '/subscriptions'), 'Subscriptions']}
+      actions={data && <Actions tenant={tenant} subscription={data} />}
+    >
+      <Loaded from={loading}>
+        {(subscription) => (
+          <>
+            {subscription.status === 'paused' && <Notice tone="info">Its deliveries wait until it is resumed.</Notice>}
+            {subscription.disabledReason && (
+              <Notice tone="warn">{DISABLED_BECAUSE[subscription.disabledReason]} It matches no events.</Notice>
+            )}
+            <div class="columns">
+              <div class="stack">
+                <Configuration tenant={tenant} subscription={subscription} sources={sources} />
+                <Pairs title="Filters" pairs={subscription.filters} />
+                <Pairs title="Headers" pairs={subscription.headers} />
+                <Pairs title="Metadata" pairs={subscription.metadata} />
+              </div>
+              <div class="stack">
+                <Breaker tenant={tenant} subscription={subscription} />
+                <Signing tenant={tenant} subscription={subscription} />
+              </div>
+            </div>
+            <Card title="Deliveries">
+              <List
+                read={(query) => api.listDeliveries({ ...query, tenant, subscriptionId: id })}
+                live
+                limit={10}
+                keyOf={byId}
+                columns={deliveryColumns(tenant)}
+                empty={<Empty icon="send" title="Nothing sent yet" about="Send a test event to try the receiver." />}
+              />
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Actions({ tenant, subscription: { id, status } }: Props): VNode {
+  const become = (to: Subscription['status']) => async () => {
+    await api.changeSubscription({ tenant, id, status: to });
+    return { toast: `The subscription is ${to}.` };
+  };
+  async function test(): Promise<Outcome> {
+    const event = await api.testSubscription({ tenant, id });
+    return { goTo: pathTo(tenant, `/events/${event.id}`) };
+  }
+  const enabled = status !== 'disabled';
+  return (
+    <>
+      <Action label="Delete" look="danger" asks={deleteSubscription(tenant, id)} />
+      {enabled && !isPortal && <Action label="Replay" asks={replay(tenant, id)} />}
+      <Action
+        label={{ active: 'Pause', paused: 'Resume', disabled: 'Enable' }[status]}
+        run={become(status === 'active' ? 'paused' : 'active')}
+      />
+      {enabled && <Action label="Send test event" icon="send" look="primary" run={test} />}
+    </>
+  );
+}
+
+function Configuration({ tenant, subscription, sources }: Props & { sources: Names }): VNode {
+  const { url, target, retry, rateLimit } = subscription;
+  const backsOff = retry.initialBackoffMs ?? retry.maxBackoffMs ?? retry.factor;
+  const waits = retry.scheduleSeconds?.map((seconds) => duration(seconds * 1000)).join(', ');
+  return (
+    <Card
+      title="Configuration"
+      actions={<Action label="Edit" asks={editSubscription(tenant, subscription, sources)} />}
+    >
+      <Facts
+        rows={[
+          ['Target', target !== 'http' && target],
+          ['URL', url && <code>{url}</code>],
+          ['Event types', <Chips items={subscription.eventTypes} />],
+          ['Sources', subscription.sources?.map((id) => sources.get(id) ?? id).join(', ')],
+          ['Timeout', `${subscription.timeoutSeconds} s`],
+          ['Retries', waits ? `After ${waits}` : backsOff ? 'Exponential backoff' : 'The default schedule'],
+          ['Most attempts', retry.maxAttempts],
+          ['4xx answers', retry.on4xx ? 'Retried' : 'Not retried'],
+          ['Rate limit', rateLimit ? `${rateLimit.perSecond} a second` : 'None'],
+          ['Created', <Time at={subscription.createdAt} exact />],
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Breaker({ tenant, subscription: { id, breaker } }: Props): VNode {
+  const { state, threshold, openUntil, failingSince } = breaker;
+  const reset = () => api.resetBreaker({ tenant, id }).then(() => ({ toast: 'The breaker is closed.' }));
+  const [tone, about] = (
+    {
+      closed: ['good', 'Deliveries flow.'],
+      open: ['bad', 'Deliveries wait, and spend no attempts.'],
+      half_open: ['warn', 'One delivery at a time tests the receiver.'],
+    } as const
+  )[state];
+  return (
+    <Card
+      title="Breaker"
+      badge={<Badge tone={tone}>{words(state)}</Badge>}
+      about={about}
+      actions={state !== 'closed' && <Action label="Reset breaker" icon="retry" run={reset} />}
+    >
+      <Facts
+        rows={[
+          ['Opens at', `Failure ${threshold} in a row`],
+          ['Failing since', failingSince && <Time at={failingSince} exact />],
+          ['Next probe', state === 'open' && openUntil && <Time at={openUntil} />],
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Signing({ tenant, subscription: { id, signature, secretName, publicKey } }: Props): VNode {
+  return (
+    <Card title="Signing" actions={<Action label="Rotate secret" asks={rotateSigningSecret(tenant, id)} />}>
+      <Facts
+        rows={[
+          ['Scheme', signature],
+          ['Public key', publicKey && <Id id={publicKey} />],
+          ['Secret', !isPortal && <a href={pathTo(tenant, `/secrets/${secretName}`)}>See its versions</a>],
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,61 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { useLoad } from '../state/load.ts';
+import { api } from '../state/session.ts';
+import { showBody } from '../text/body.ts';
+import { Loaded } from './loaded.tsx';
+import { Card, type PageProps } from './page.tsx';
+import { Segments } from './segments.tsx';
+
+/** Beyond this, colours would cost more elements than they are worth. */
+const MOST_COLOURED = 5000;
+
+export function EventBody({ tenant, id }: PageProps): VNode {
+  const [view, setView] = useState('formatted');
+  const body = useLoad(async () => (await api.getEventBody({ tenant, id })).arrayBuffer(), id, 'once');
+  const shown = useMemo(() => body.data && showBody(new Uint8Array(body.data), view === 'raw'), [body.data, view]);
+
+  function download(): void {
+    const href = URL.createObjectURL(new Blob([body.data ?? ''], { type: 'application/octet-stream' }));
+    Object.assign(document.createElement('a'), { href, download: id }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+
+  const about = [
+    shown?.form === 'binary' && 'It is not text, so its bytes are shown in hex.',
+    shown?.truncated && 'Only the start is shown. Download it for the rest.',
+    body.data?.byteLength === 0 && 'It is empty.',
+  ];
+  const actions = shown && (
+    <>
+      {shown.form === 'json' && (
+        <Segments
+          label="View"
+          options={[
+            ['formatted', 'Formatted'],
+            ['raw', 'Raw'],
+          ]}
+          value={view}
+          onChange={setView}
+        />
+      )}
+      <button type="button" class="button" onClick={download}>
+        Download
+      </button>
+    </>
+  );
+  return (
+    <Card title="Body" about={about.filter(Boolean).join(' ')} actions={actions}>
+      <Loaded from={{ data: shown, error: body.error }}>
+        {({ form, pieces }) => (
+          // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it.
+          <pre class={`body ${form}`} tabIndex={0}>
+            {pieces.length > MOST_COLOURED
+              ? pieces.map(({ text }) => text).join('')
+              : pieces.map(({ text, kind }) => (kind ? <span class={kind}>{text}</span> : text))}
+          </pre>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,82 @@
+import type { VNode } from 'preact';
+import { useId } from 'preact/hooks';
+import { type Field, itemsOf } from '../forms/fields.ts';
+
+interface Props {
+  field: Field;
+  value: string;
+  fault?: string;
+  onChange(value: string): void;
+}
+
+const INPUT_TYPES: Partial<Record<string, string>> = { password: 'password', time: 'datetime-local' };
+
+/** A field with its label, its hint and what is wrong with it. */
+export function Control({ field, value, fault, onChange }: Props): VNode {
+  const id = useId();
+  const { kind, label, options = [], hint } = field;
+  const described = { 'aria-invalid': Boolean(fault), 'aria-describedby': `${id}-note` };
+  const common = {
+    ...described,
+    id,
+    value,
+    name: field.name,
+    required: field.required,
+    onInput: (event: Event) => onChange((event.target as HTMLInputElement).value),
+  };
+  const typed = { ...common, placeholder: field.placeholder, spellcheck: false, autocapitalize: 'off' as const };
+  const note = (
+    <p id={`${id}-note`} class={fault ? 'note fault' : 'note'}>
+      {fault ?? hint}
+    </p>
+  );
+
+  if (kind === 'switch' || kind === 'checks') {
+    const chosen = itemsOf(value);
+    const toggle = (item: string) => (chosen.includes(item) ? chosen.filter((it) => it !== item) : [...chosen, item]);
+    return (
+      <fieldset class="field">
+        {kind === 'checks' && <legend>{label}</legend>}
+        {(kind === 'checks' ? options : [['on', label] as const]).map(([item, text]) => (
+          <label class="check" key={item}>
+            <input
+              {...described}
+              type="checkbox"
+              checked={chosen.includes(item)}
+              onChange={() => onChange(toggle(item).join(', '))}
+            />
+            {text}
+          </label>
+        ))}
+        {note}
+      </fieldset>
+    );
+  }
+
+  return (
+    <div class="field">
+      <label for={id} class={field.required ? 'required' : undefined}>
+        {label}
+      </label>
+      {kind === 'select' ? (
+        <select {...common}>
+          {options.map(([item, text]) => (
+            <option key={item} value={item}>
+              {text}
+            </option>
+          ))}
+        </select>
+      ) : kind === 'json' || kind === 'long' ? (
+        <textarea {...typed} rows={3} />
+      ) : (
+        <input
+          {...typed}
+          type={(INPUT_TYPES[kind ?? ''] ?? 'text') as 'text'}
+          inputMode={kind === 'number' ? 'decimal' : undefined}
+          autocomplete={field.autocomplete ?? (kind === 'password' ? 'new-password' : 'off')}
+        />
+      )}
+      {note}
+    </div>
+  );
+}

@@ -1,0 +1,86 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { Field, Values } from '../forms/fields.ts';
+import { navigate } from '../state/address.ts';
+import { refresh } from '../state/load.ts';
+import { Store, useStore } from '../state/store.ts';
+import { Snippet } from './copy.tsx';
+import { Form } from './form.tsx';
+import { toast } from './toast.tsx';
+
+/** What follows an action that worked. */
+export interface Outcome {
+  toast?: string;
+  goTo?: string;
+  /** A value that is shown until its dialog closes, and kept nowhere. */
+  reveal?: { title: string; note: string; value: string };
+}
+
+export interface Question {
+  title: string;
+  text?: string;
+  fields?: Field[];
+  initial?: object;
+  confirm: string;
+  danger?: boolean;
+  submit(values: Values, changes: Values): Promise<Outcome>;
+}
+
+const open = new Store<VNode | undefined>(undefined);
+
+export function closeDialog(): void {
+  open.set(undefined);
+}
+
+export function ask({ title, text, fields = [], submit, ...form }: Question): void {
+  const answer = async (values: Values, changes: Values) => {
+    const outcome = await submit(values, changes);
+    if (open.value === dialog) closeDialog();
+    conclude(outcome);
+  };
+  const dialog = (
+    <Dialog key={title} title={title} text={text}>
+      <Form {...form} fields={fields} submit={answer} onCancel={closeDialog} />
+    </Dialog>
+  );
+  open.set(dialog);
+}
+
+export function conclude({ toast: message, goTo, reveal }: Outcome): void {
+  if (goTo) navigate(goTo);
+  // After the page has changed, so that a page whose subject was just deleted does not ask for it again.
+  setTimeout(refresh);
+  if (message) toast(message);
+  if (!reveal) return;
+  open.set(
+    <Dialog key={reveal.title} title={reveal.title} text={reveal.note}>
+      <Snippet text={reveal.value} label={reveal.title} />
+      <div class="form-buttons">
+        <button type="button" class="button primary" onClick={closeDialog}>
+          Done
+        </button>
+      </div>
+    </Dialog>,
+  );
+}
+
+export function DialogHost(): VNode | null {
+  return useStore(open) ?? null;
+}
+
+function Dialog({ title, text, children }: { title: string; text?: string; children: ComponentChildren }): VNode {
+  const ref = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => {
+    const dialog = ref.current;
+    dialog?.showModal();
+    // Closing it, rather than only removing it, gives the focus back to the button that opened it.
+    return () => dialog?.close();
+  }, []);
+  return (
+    <dialog ref={ref} aria-labelledby="dialog-title" onClose={() => ref.current?.isConnected && closeDialog()}>
+      <h2 id="dialog-title">{title}</h2>
+      {text && <p class="muted">{text}</p>}
+      {children}
+    </dialog>
+  );
+}

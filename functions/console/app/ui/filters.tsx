@@ -1,0 +1,61 @@
+import type { VNode } from 'preact';
+import type { Field } from '../forms/fields.ts';
+import { type Query, setQuery } from '../state/address.ts';
+import { isoTime, localTime } from '../text/format.ts';
+
+export const TIME_FILTERS: Field[] = [
+  { name: 'since', label: 'From', kind: 'time' },
+  { name: 'until', label: 'Until', kind: 'time' },
+];
+
+/** Controls whose values live in the address. */
+export function Filters({ fields, query }: { fields: Field[]; query: Query }): VNode {
+  const clear = () => setQuery(Object.fromEntries(fields.map(({ name }) => [name, undefined])));
+  return (
+    <search class="filters">
+      {fields.map((field) => (
+        <Filter key={field.name} field={field} value={query[field.name] ?? ''} />
+      ))}
+      {fields.some(({ name }) => query[name]) && (
+        <button type="button" class="button quiet" onClick={clear}>
+          Clear
+        </button>
+      )}
+    </search>
+  );
+}
+
+function Filter({ field, value }: { field: Field; value: string }): VNode {
+  const { name, label, kind, options = [], placeholder } = field;
+  const id = `filter-${name}`;
+  function onChange({ target }: Event): void {
+    const text = (target as HTMLInputElement).value.trim();
+    setQuery({ [name]: kind === 'time' ? isoTime(text) : text });
+  }
+  // Set only when the address changes, so that a list that reloads does not wipe what is being typed.
+  function follow(input: HTMLInputElement | null): void {
+    if (!input || input.dataset.shown === value) return;
+    input.dataset.shown = value;
+    input.value = kind === 'time' ? localTime(value) : value;
+  }
+
+  const isListed = value === '' || options.some(([item]) => item === value);
+  return (
+    <div>
+      <label for={id}>{label}</label>
+      {kind === 'select' ? (
+        <select id={id} value={value} onChange={onChange}>
+          {[['', 'All'], ...options, ...(isListed ? [] : [[value, value]])].map(([item, text]) => (
+            <option key={item} value={item}>
+              {text}
+            </option>
+          ))}
+        </select>
+      ) : kind === 'time' ? (
+        <input id={id} ref={follow} type="datetime-local" onChange={onChange} />
+      ) : (
+        <input id={id} ref={follow} type="search" placeholder={placeholder} spellcheck={false} onChange={onChange} />
+      )}
+    </div>
+  );
+}

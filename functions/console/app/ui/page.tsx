@@ -1,0 +1,104 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { isPortal } from '../state/session.ts';
+import { Snippet } from './copy.tsx';
+import { Icon, type IconName } from './icon.tsx';
+
+/** What the address says. `tenant` is empty on the deployment's own pages. */
+export interface PageProps {
+  tenant: string;
+  id: string;
+}
+
+interface Section {
+  title: string;
+  about?: ComponentChildren;
+  badge?: ComponentChildren;
+  actions?: ComponentChildren;
+  children?: ComponentChildren;
+}
+
+export function Page({ title, about, badge, actions, back, children }: Section & { back?: [string, string] }): VNode {
+  useEffect(() => {
+    document.title = `${title} · ${isPortal ? 'Webhooks' : 'Sealpost'}`;
+  }, [title]);
+  return (
+    <>
+      {back && (
+        <a class="back" href={back[0]}>
+          <Icon name="back" />
+          {back[1]}
+        </a>
+      )}
+      <div class="page-head">
+        <div>
+          <div class="titled">
+            <h1>{title}</h1>
+            {badge}
+          </div>
+          {about && <p class="muted">{about}</p>}
+        </div>
+        <div class="actions">{actions}</div>
+      </div>
+      {children}
+    </>
+  );
+}
+
+export function Card({ title, about, badge, actions, children }: Section): VNode {
+  return (
+    <section class="card">
+      <div class="card-head">
+        <div>
+          <div class="titled">
+            <h2>{title}</h2>
+            {badge}
+          </div>
+          {about && <p class="muted">{about}</p>}
+        </div>
+        <div class="actions">{actions}</div>
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** Rows with no value are left out. */
+export function Facts({ rows, mono }: { rows: [string, ComponentChildren?][]; mono?: boolean }): VNode {
+  return (
+    <dl class={mono ? 'facts mono' : 'facts'}>
+      {rows
+        .filter(([, value]) => value !== null && value !== undefined && value !== false)
+        .map(([name, value]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+    </dl>
+  );
+}
+
+/** The portal's visitors have no API key, so they are shown no command. */
+export function Empty({ icon, title, about, actions, command }: Section & { icon: IconName; command?: string }): VNode {
+  return (
+    <div class="empty">
+      <Icon name={icon} />
+      <strong>{title}</strong>
+      <p class="muted">{about}</p>
+      {actions}
+      {command && !isPortal && <Snippet text={command} label="command" />}
+    </div>
+  );
+}
+
+/** A card of names and values that someone else chose, or nothing if there are none. */
+export function Pairs({ title, pairs }: { title: string; pairs: Record<string, unknown> }): VNode | null {
+  const text = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
+  const rows = Object.entries(pairs).map(([name, value]): [string, string] => [name, text(value)]);
+  return rows.length === 0 ? null : (
+    <Card title={title}>
+      <Facts rows={rows} mono />
+    </Card>
+  );
+}

@@ -1,0 +1,81 @@
+import type { VNode } from 'preact';
+import type { Attempt, Delivery } from '../../../../shared/sdk/client.ts';
+import { pathTo } from '../state/address.ts';
+import { useLoad } from '../state/load.ts';
+import type { Names } from '../state/names.ts';
+import { api, isPortal } from '../state/session.ts';
+import { explainAttempt, explainDelivery, succeeded } from '../text/explain.ts';
+import { duration, words } from '../text/format.ts';
+import { Action } from './action.tsx';
+import { Retry, recipientOf } from './deliveries.tsx';
+import type { Question } from './dialog.tsx';
+import { Loaded } from './loaded.tsx';
+import { Card } from './page.tsx';
+import { DeliveryBadge, Time } from './status.tsx';
+
+/** One delivery with its attempts, newest first. */
+export function Timeline({ tenant, delivery, names }: { tenant: string; delivery: Delivery; names: Names }): VNode {
+  const { id, status, attemptCount, subscriptionId } = delivery;
+  const read = () => Array.fromAsync(api.paginate('listAttempts', { tenant, id }));
+  const attempts = useLoad(read, [id, attemptCount], 'once');
+  const cancel: Question = {
+    title: 'Cancel this delivery?',
+    text: 'No more attempts are made, unless it is retried. One that is already under way may still arrive.',
+    confirm: 'Cancel delivery',
+    danger: true,
+    submit: () => api.cancelDelivery({ tenant, id }).then(() => ({ toast: 'The delivery is cancelled.' })),
+  };
+
+  const actions = (
+    <>
+      {subscriptionId && names.has(subscriptionId) && (
+        <a class="button quiet" href={pathTo(tenant, `/subscriptions/${subscriptionId}`)}>
+          Subscription
+        </a>
+      )}
+      {!isPortal && (status === 'pending' || status === 'failed') && <Action label="Cancel" asks={cancel} />}
+      {status !== 'pending' && <Retry tenant={tenant} delivery={delivery} />}
+    </>
+  );
+  return (
+    <Card
+      title={recipientOf(delivery, names)}
+      badge={<DeliveryBadge delivery={delivery} />}
+      about={explainDelivery(delivery)}
+      actions={actions}
+    >
+      {attemptCount > 0 && (
+        <Loaded from={attempts}>
+          {(all) => (
+            <ol class="timeline">
+              {all.map((attempt, index) => (
+                <Step key={attempt.number} attempt={attempt} isLatest={index === 0} />
+              ))}
+            </ol>
+          )}
+        </Loaded>
+      )}
+    </Card>
+  );
+}
+
+function Step({ attempt, isLatest }: { attempt: Attempt; isLatest: boolean }): VNode {
+  const { number, statusCode, error, errorDetail, durationMs, responseBody, startedAt } = attempt;
+  const evidence = responseBody || errorDetail;
+  return (
+    <li class={succeeded(attempt) ? 'good' : 'bad'}>
+      <p>
+        <strong>{statusCode ?? words(error ?? 'done')}</strong> {explainAttempt(attempt)}
+      </p>
+      <p class="note">
+        Attempt {number} · <Time at={startedAt} exact /> · {duration(durationMs)}
+      </p>
+      {evidence && (
+        <details open={isLatest && !succeeded(attempt)}>
+          <summary>{responseBody ? 'Response' : 'Detail'}</summary>
+          <pre>{evidence}</pre>
+        </details>
+      )}
+    </li>
+  );
+}

@@ -1,0 +1,47 @@
+import { Response } from '../../shared/http/response.ts';
+import type { Assets } from './assets.ts';
+import type { AppName } from './pages.ts';
+import type { ConsoleSettings } from './settings.ts';
+
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  // With no policy allowed, the browser itself refuses to turn any string into markup.
+  "require-trusted-types-for 'script'",
+  "trusted-types 'none'",
+].join('; ');
+
+/**
+ * The document says which app it is. Were the app to tell by the address, a page that may be framed could turn into
+ * the console.
+ */
+export function documentResponse(app: AppName, assets: Assets, { portalOrigins, notice }: ConsoleSettings): Response {
+  const ancestors = app === 'portal' ? portalOrigins.join(' ') : '';
+  const escaped = notice.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+  const html = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<meta name="robots" content="noindex">
+<title>Sealpost</title>
+<link rel="icon" href="${assets.svg.path}">
+<link rel="stylesheet" href="${assets.css.path}">
+<script type="module" src="${assets.js.path}"></script>
+</head>
+<body data-app="${app}" data-notice="${escaped}"><noscript>This page needs JavaScript.</noscript></body>
+</html>
+`;
+  return new Response(200, html, {
+    'content-type': 'text/html; charset=utf-8',
+    'content-security-policy': `${POLICY}; frame-ancestors ${ancestors || "'none'"}`,
+    'referrer-policy': 'same-origin',
+    ...(app === 'console' && { 'cross-origin-opener-policy': 'same-origin' }),
+  });
+}

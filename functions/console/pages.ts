@@ -1,0 +1,54 @@
+const T = '/tenants/:tenant';
+
+/** Every address that is a page. The function serves the app at these alone, and the app picks its view by them. */
+const PAGES = {
+  console: [
+    ['overview', '/'],
+    ['tenants', '/tenants'],
+    ['keys', '/keys'],
+    ['operators', '/operators'],
+    ['audit', '/audit'],
+    ['reference', '/reference'],
+    ['overview', T],
+    ['events', `${T}/events`],
+    ['event', `${T}/events/:id`],
+    ['deliveries', `${T}/deliveries`],
+    ['deadLetters', `${T}/dead-letters`],
+    ['jobs', `${T}/jobs`],
+    ['subscriptions', `${T}/subscriptions`],
+    ['subscription', `${T}/subscriptions/:id`],
+    ['sources', `${T}/sources`],
+    ['source', `${T}/sources/:id`],
+    ['secrets', `${T}/secrets`],
+    ['secret', `${T}/secrets/:name`],
+    ['keys', `${T}/keys`],
+    ['audit', `${T}/audit`],
+    ['settings', `${T}/settings`],
+  ],
+  portal: [
+    ['subscriptions', '/portal'],
+    ['subscriptions', '/portal/subscriptions'],
+    ['subscription', '/portal/subscriptions/:id'],
+    ['deliveries', '/portal/deliveries'],
+    ['event', '/portal/events/:id'],
+  ],
+} as const;
+
+export type AppName = keyof typeof PAGES;
+export type PageName = (typeof PAGES)[AppName][number][0];
+
+export interface PageMatch {
+  page: PageName;
+  tenant: string;
+  /** What the page is about: an id, or a secret's name. */
+  id: string;
+}
+
+export function findPage(app: AppName, path: string): PageMatch | undefined {
+  for (const [page, template] of PAGES[app]) {
+    const pattern = template.replace(':name', '(?<id>[\\w./-]*[\\w.-])').replace(/:(tenant|id)/g, '(?<$1>[\\w-]+)');
+    const match = new RegExp(`^${pattern}$`).exec(path.replace(/(?<=.)\/$/, ''));
+    if (match) return { page, tenant: match.groups?.tenant ?? '', id: match.groups?.id ?? '' };
+  }
+  return undefined;
+}

@@ -1,0 +1,23 @@
+import { ENV } from '../../shared/domain/names.ts';
+
+/** These go into a header, where a space, a semicolon or a wildcard would widen the policy. */
+const ORIGIN = /^https?:\/\/[A-Za-z0-9.-]+(:\d{1,5})?$/;
+
+export interface ConsoleSettings {
+  portalOrigins: string[];
+  /** A line shown above every page. */
+  notice: string;
+}
+
+export function readSettings(variables: NodeJS.ProcessEnv): ConsoleSettings {
+  const portalOrigins = (variables[ENV.portalOrigins] ?? '')
+    .split(',')
+    .map((origin) => origin.trim())
+    .filter(Boolean);
+  const wrong = portalOrigins.find((origin) => !ORIGIN.test(origin));
+  if (wrong !== undefined) {
+    const fault = `${JSON.stringify(wrong)} must be an origin with no path, such as https://app.example.com`;
+    throw new Error(`Bad environment. ${ENV.portalOrigins}: ${fault}`);
+  }
+  return { portalOrigins, notice: variables.SEALPOST_CONSOLE_NOTICE?.trim() ?? '' };
+}
