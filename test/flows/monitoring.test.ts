@@ -38,7 +38,7 @@ async function driveFlows() {
   await stack.elapse(0, { sweep: true });
   await stack.elapse(10 * MINUTE);
   await tenant.reaches(held, { status: 'success' });
-  await tenant.reaches(`/subscriptions/${id}`, { breaker: expect.objectContaining({ state: 'closed' }) });
+  await until(async () => (await tenant.ok('GET', `/subscriptions/${id}`)).breaker.state === 'closed');
 
   await stack.idle();
   stack.faults.fail({ function: 'deliver', operation: 'BatchGetItem' }, { times: Infinity });

@@ -1,4 +1,5 @@
-import { expect } from 'vitest';
+import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import type { ApiOptions } from './api.ts';
 import type { Json } from './aws-call.ts';
 import type { Stack } from './stack.ts';
@@ -17,7 +18,7 @@ export async function createTenant(stack: Pick<Stack, 'api'>, settings: Json = {
   /** Gives the body of a call that must succeed. */
   async function ok(method: string, to: string, body?: unknown, options?: ApiOptions): Promise<Json> {
     const response = await call(method, to, body, options);
-    expect(response.status, JSON.stringify(response.body)).toBeLessThan(300);
+    if (response.status >= 300) assert.fail(`${method} ${to} got ${response.status}: ${response.bytes}`);
     return response.body;
   }
 
@@ -36,7 +37,7 @@ export async function createTenant(stack: Pick<Stack, 'api'>, settings: Json = {
   function reaches(to: string, fields: Json): Promise<Json> {
     const check = async () => {
       const resource = await ok('GET', to);
-      return expect.objectContaining(fields).asymmetricMatch(resource) && resource;
+      return isDeepStrictEqual({ ...resource, ...fields }, resource) && resource;
     };
     return until(check, `${to} to have ${JSON.stringify(fields)}`);
   }
@@ -57,7 +58,7 @@ export async function createTenant(stack: Pick<Stack, 'api'>, settings: Json = {
     /** Publishes an event that has one delivery, and gives that delivery's path. */
     async send(fields: Json = {}) {
       const { deliveries } = await publish(fields);
-      expect(deliveries).toHaveLength(1);
+      assert.equal(deliveries.length, 1);
       return `/deliveries/${deliveries[0].id}`;
     },
   };

@@ -1,0 +1,38 @@
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { Argument, program } from 'commander';
+import { describeFinding, type Finding } from './finding.ts';
+import { coldLoad } from './measures/cold-load.ts';
+import { growth } from './measures/growth.ts';
+import { isolation } from './measures/isolation.ts';
+import { memory } from './measures/memory.ts';
+import { speed } from './measures/speed.ts';
+
+/** Loaded late and run last: it moves this process's clock. */
+async function* cost() {
+  yield* (await import('./measures/cost.ts')).cost();
+}
+
+const MEASURES = { speed, 'cold-load': coldLoad, memory, isolation, growth, cost };
+
+program
+  .name('npm run bench --')
+  .description('Measures Sealpost beside the floor, on local engines that are not AWS. Exits with 1 on a miss.')
+  .addArgument(new Argument('[measures...]', 'only these').choices(Object.keys(MEASURES)))
+  .option('--json', 'print one JSON document at the end')
+  .parse();
+const { json } = program.opts();
+
+const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
+const print = json ? console.error : console.info;
+print(`${machine}. Ratios are of medians, with the range of the rounds in brackets.\n`);
+
+const findings: Finding[] = [];
+for (const [name, measure] of Object.entries(MEASURES)) {
+  if (program.args.length > 0 && !program.args.includes(name)) continue;
+  for await (const finding of measure()) {
+    findings.push(finding);
+    print(describeFinding(finding));
+  }
+}
+if (json) console.info(JSON.stringify({ machine, findings }, null, 2));
+process.exitCode = findings.some(({ verdict }) => verdict === 'MISS') ? 1 : 0;

@@ -1,0 +1,28 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { findFunction } from '../../../infra/local/lambda/functions.ts';
+import type { LocalRun } from '../../../infra/local/start.ts';
+import { ratio } from '../finding.ts';
+import { startRig } from '../rig.ts';
+import { alternate } from '../statistics.ts';
+
+const ROUNDS = 21;
+
+/** Only the import is timed. Starting Node would add the same to both sides and flatter the ratio. */
+const TIME_IMPORT = `const begun = performance.now();
+await import(process.env.LAMBDA_TASK_ROOT + '/handler.mjs');
+process.stdout.write(String(performance.now() - begun));`;
+
+export async function* coldLoad() {
+  await using rig = await startRig();
+  const runs: [LocalRun, LocalRun] = [(await rig.sealpost({ schedules: false })).run, (await rig.floor()).run];
+  for (const name of ['ingest', 'deliver']) {
+    const times = await alternate(ROUNDS, runs, async ({ functions }) => {
+      const { env } = findFunction(functions, name).spec;
+      return Number(
+        (await promisify(execFile)(process.execPath, ['--input-type=module', '-e', TIME_IMPORT], { env })).stdout,
+      );
+    });
+    yield ratio(`Cold load of ${name}`, times, 'ms', { must: 1.5, aim: 1.2 });
+  }
+}

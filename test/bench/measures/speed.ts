@@ -1,0 +1,33 @@
+import { ratio } from '../finding.ts';
+import { latencies, throughput } from '../load.ts';
+import { PAYLOADS } from '../payloads.ts';
+import { type Publish, startRig } from '../rig.ts';
+import { alternate, median, percentile } from '../statistics.ts';
+
+const ROUNDS = 5;
+const EVENTS_PER_ROUND = 1000;
+const WARM_UP_ROUNDS = 3;
+const SECONDS_PER_ROUND = 5;
+
+export async function* speed() {
+  await using rig = await startRig();
+  const sealpost = await (await rig.sealpost()).tenant();
+  const subjects: [Publish, Publish] = [sealpost.publish, (await rig.floor()).publish];
+
+  for (const [name, payload] of Object.entries(PAYLOADS)) {
+    const flood = (publish: Publish) => throughput(rig, publish, payload, EVENTS_PER_ROUND);
+    await alternate(WARM_UP_ROUNDS, subjects, flood);
+    const rates = await alternate(ROUNDS, subjects, flood);
+    yield ratio(`Events delivered per second, ${name}`, rates, 'a second', { must: 0.6, aim: 0.8 });
+
+    const load = { perSecond: Math.round(median(rates[1]) / 2), seconds: SECONDS_PER_ROUND };
+    const rounds = await alternate(ROUNDS, subjects, (publish) => latencies(rig, publish, payload, load));
+    for (const rank of [50, 99]) {
+      const sides = rounds.map((side) => side.map((round) => percentile(round, rank)));
+      yield ratio(`Publish to receipt p${rank}, ${name}, at ${load.perSecond} a second`, sides, 'ms', {
+        must: 2,
+        aim: 1.3,
+      });
+    }
+  }
+}
