@@ -6,8 +6,7 @@ import type { Received } from '../../shared/queue/queue.ts';
 import { once } from '../../shared/runtime/cache.ts';
 import { fault, log } from '../../shared/runtime/log.ts';
 import { count } from '../../shared/runtime/metrics.ts';
-import { getBreakers } from '../../shared/store/breakers.ts';
-import { readSwitchAndTenants } from '../../shared/store/maintenance.ts';
+import { readConditions } from '../../shared/store/conditions.ts';
 import { type DeliverServices, findAddressee } from './context.ts';
 import { deliver, type Lane } from './deliver.ts';
 import { drain } from './drain.ts';
@@ -61,29 +60,17 @@ export async function processBatch(
   return failed.flat();
 }
 
-/** Two requests, side by side, tell the whole batch about maintenance, its tenants and its breakers. */
+/** One request tells the whole batch about maintenance, its tenants and its breakers. */
 async function readLanes(services: DeliverServices, messages: (Message | undefined)[]): Promise<LaneFinder> {
   const nameOf = (space: Space, recipient: Recipient) => `${space} ${recipient}`;
   const wanted = messages.flatMap((message) =>
     message && message.kind !== 'drain' ? [{ space: message.space, id: recipientOf(message.id) }] : [],
   );
-  const guarded = wanted.flatMap(({ space, id }) => (id === DIRECT ? [] : [{ space, id }]));
-  const [{ maintenance, tenants }, breakers] = await Promise.all([
-    readSwitchAndTenants(
-      services.db,
-      wanted.map(({ space }) => space),
-    ),
-    getBreakers(services.db, guarded),
-  ]);
-
-  const gates = new Map(guarded.map((id, index) => [nameOf(id.space, id.id), new Gate(services, id, breakers[index])]));
   const lanes = new Map<string, Lane>();
-  for (const { space, id } of wanted) {
-    const tenant = tenants.get(space);
-    if (!tenant) continue;
+  for (const { space, id, tenant, breaker, maintenance } of await readConditions(services.db, wanted)) {
     lanes.set(nameOf(space, id), {
       space,
-      gate: gates.get(nameOf(space, id)),
+      gate: id === DIRECT ? undefined : new Gate(services, { space, id }, breaker),
       addressee: once(() => findAddressee(services, tenant, id, maintenance)),
       announceHold: once(() => announceHold(services, space, id)),
     });

@@ -1,17 +1,15 @@
 import { admit, CLOSED } from '../../shared/domain/breaker.ts';
-import { type DeliveryId, DIRECT } from '../../shared/domain/ids.ts';
+import type { DeliveryId } from '../../shared/domain/ids.ts';
 import { MINUTE, SECOND } from '../../shared/domain/time.ts';
 import { CLOCK_SKEW, MAX_QUEUE_DELAY, scheduled } from '../../shared/domain/timing.ts';
 import { DRAIN_LINGER } from '../../shared/pipeline/drains.ts';
 import type { MessageOf } from '../../shared/queue/messages.ts';
 import { patiently } from '../../shared/runtime/patience.ts';
 import type { Services } from '../../shared/runtime/services.ts';
-import { breakerCell } from '../../shared/store/breakers.ts';
+import { type Conditions, readConditions } from '../../shared/store/conditions.ts';
 import { readHeld } from '../../shared/store/deliveries.ts';
 import { deleteDrain, drainCell } from '../../shared/store/drains.ts';
-import { readSwitchAndTenants } from '../../shared/store/maintenance.ts';
 import { take } from '../../shared/store/streams.ts';
-import type { Tenant } from '../../shared/store/tenants.ts';
 import { findAddressee } from './context.ts';
 
 const STEP = 2 * SECOND;
@@ -39,12 +37,11 @@ export async function drain(services: Services, message: MessageOf<'drain'>): Pr
     // Read before all else. Whoever lifts a pause rewrites it afterwards, so a stale plan fails to be saved.
     const timer = await cell.read();
     if (!timer || timer.dueAt > Date.now() + CLOCK_SKEW) return;
-    const { maintenance, tenants } = await readSwitchAndTenants(db, [space]);
-    const tenant = tenants.get(space);
-    if (!tenant) return;
+    const [conditions] = await readConditions(db, [{ space, id: recipient }]);
+    if (!conditions) return;
 
-    const { count, nextAt } = await plan(services, tenant, message, maintenance);
-    const waiting = await take(readHeld(db, tenant, recipient, count + 1), count + 1);
+    const { count, nextAt } = await plan(services, conditions, hops);
+    const waiting = await take(readHeld(db, conditions.tenant, recipient, count + 1), count + 1);
     const now = Date.now();
     if (waiting.length === 0 && now > timer.announcedAt + DRAIN_LINGER) {
       if (await deleteDrain(db, space, recipient, timer)) return;
@@ -59,13 +56,9 @@ export async function drain(services: Services, message: MessageOf<'drain'>): Pr
   }
 }
 
-async function plan(
-  services: Services,
-  tenant: Tenant,
-  { recipient, hops }: MessageOf<'drain'>,
-  maintenance: boolean,
-): Promise<Plan> {
-  const addressee = await findAddressee(services, tenant, recipient, maintenance);
+async function plan(services: Services, conditions: Conditions, hops: number): Promise<Plan> {
+  const { tenant, id, maintenance, breaker = CLOSED } = conditions;
+  const addressee = await findAddressee(services, tenant, id, maintenance);
   const standing = addressee?.standing;
   const now = Date.now();
   const flowing = (perSecond: number) => ({ count: Math.ceil((perSecond * STEP) / SECOND), nextAt: now + STEP });
@@ -74,9 +67,8 @@ async function plan(
   if (standing?.kind === 'wait' && standing.because === 'paused') return { count: 0, nextAt: now + MAX_QUEUE_DELAY };
   if (!standing || standing.kind === 'wait')
     return { count: 0, nextAt: now + Math.min(STEP + (hops * SECOND) / 5, MINUTE) };
-  if (standing.kind === 'end' || recipient === DIRECT) return flowing(DEFAULT_PER_SECOND);
+  if (standing.kind === 'end') return flowing(DEFAULT_PER_SECOND);
 
-  const breaker = (await breakerCell(services.db, { space: tenant.space, id: recipient }).read()) ?? CLOSED;
   const admission = admit(breaker, now);
   if (admission.kind === 'pass') return flowing(addressee.subscription?.rateLimit?.perSecond ?? DEFAULT_PER_SECOND);
   if (admission.kind === 'probe') return { count: 1, nextAt: now + SECOND };

@@ -12,7 +12,7 @@ import type { Settings } from '../settings.ts';
 import { acknowledge } from './acknowledge.ts';
 import { bundledCode } from './bundled-code.ts';
 
-const MEMORY_MB: Record<FunctionName, number> = { ingest: 512, deliver: 1024, sweep: 512, admin: 512, console: 256 };
+const MEMORY_MB: Record<FunctionName, number> = { ingest: 512, deliver: 512, sweep: 512, admin: 512, console: 256 };
 
 export function createLogGroup(scope: Construct, id: string, settings: Settings): LogGroup {
   return new LogGroup(scope, id, { retention: settings.logRetentionDays, removalPolicy: RemovalPolicy.DESTROY });

@@ -19,8 +19,8 @@ export interface Services {
 export function connect(variables: NodeJS.ProcessEnv): Services {
   const env = readEnv(variables);
   const dynamo = new DynamoDBClient(clientConfig());
-  // Otherwise the SDK would dial whatever host a queue's URL names.
-  const sqs = new SQSClient({ ...clientConfig(), useQueueUrlAsEndpoint: false });
+  // Otherwise the SDK would dial whatever host a queue's URL names, and hash what is already authenticated.
+  const sqs = new SQSClient({ ...clientConfig(), useQueueUrlAsEndpoint: false, md5: false });
   return {
     env,
     db: {

@@ -12,20 +12,20 @@ export interface BreakerId {
   id: SubscriptionId;
 }
 
-function keyOf({ space, id }: BreakerId): Key {
+export function breakerKey({ space, id }: BreakerId): Key {
   return { pk: partition('BREAKERS', space), sk: id };
 }
 
 /** A subscription that has never failed has no item. Breakers that are not closed are indexed, to be counted. */
 export function breakerCell(db: Db, breaker: BreakerId): Cell<Breaker> {
-  return plainCell<Breaker>(db.events, keyOf(breaker), ({ state }) => ({
+  return plainCell<Breaker>(db.events, breakerKey(breaker), ({ state }) => ({
     gsi2pk: state === 'closed' ? undefined : `TRIPPED#${spread(breaker.id, TRIPPED_SHARDS)}`,
     gsi2sk: state === 'closed' ? undefined : breaker.id,
   }));
 }
 
 export function getBreakers(db: Db, breakers: BreakerId[]): Promise<(Stored<Breaker> | undefined)[]> {
-  return db.events.getMany<Stored<Breaker>>(breakers.map(keyOf));
+  return db.events.getMany<Stored<Breaker>>(breakers.map(breakerKey));
 }
 
 export async function countTripped(db: Db): Promise<number> {
@@ -36,5 +36,5 @@ export async function countTripped(db: Db): Promise<number> {
 }
 
 export async function deleteBreaker(db: Db, breaker: BreakerId): Promise<void> {
-  await db.events.delete(keyOf(breaker));
+  await db.events.delete(breakerKey(breaker));
 }

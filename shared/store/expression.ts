@@ -1,3 +1,6 @@
+import type { AttributeValue } from '@aws-sdk/client-dynamodb';
+import { convertToAttr } from '@aws-sdk/util-dynamodb';
+
 /** A DynamoDB expression with its values kept apart from its text. Write attribute names as `#name`. */
 export class Expression {
   readonly parts: readonly string[];
@@ -23,7 +26,7 @@ type Clause = 'ConditionExpression' | 'UpdateExpression' | 'KeyConditionExpressi
 
 export type Rendered = Partial<Record<Clause, string>> & {
   ExpressionAttributeNames?: Record<string, string>;
-  ExpressionAttributeValues?: Record<string, unknown>;
+  ExpressionAttributeValues?: Record<string, AttributeValue>;
 };
 
 export function render(clauses: Partial<Record<Clause, Expression | undefined>>): Rendered {
@@ -45,7 +48,7 @@ export function render(clauses: Partial<Record<Clause, Expression | undefined>>)
       ExpressionAttributeNames: Object.fromEntries(names.map((name) => [name, name.slice(1)])),
     }),
     ...(values.length > 0 && {
-      ExpressionAttributeValues: Object.fromEntries(values.map((value, index) => [`:v${index}`, value])),
+      ExpressionAttributeValues: Object.fromEntries(values.map((value, index) => [`:v${index}`, convertToAttr(value)])),
     }),
   };
 }

@@ -1,14 +1,16 @@
-import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import {
-  BatchGetCommand,
-  BatchWriteCommand,
-  DeleteCommand,
-  DynamoDBDocumentClient,
-  GetCommand,
-  PutCommand,
+  type AttributeValue,
+  BatchGetItemCommand,
+  BatchWriteItemCommand,
+  DeleteItemCommand,
+  type DynamoDBClient,
+  GetItemCommand,
+  type KeysAndAttributes,
+  PutItemCommand,
   QueryCommand,
-  UpdateCommand,
-} from '@aws-sdk/lib-dynamodb';
+  UpdateItemCommand,
+} from '@aws-sdk/client-dynamodb';
+import { marshall, unmarshall } from '@aws-sdk/util-dynamodb';
 import type { IndexName } from '../domain/names.ts';
 import { isAwsError } from '../runtime/aws.ts';
 import { patiently } from '../runtime/patience.ts';
@@ -18,6 +20,8 @@ import { chunks } from './streams.ts';
 
 /** The format version of every item, in its attribute `v`. */
 const FORMAT = 1;
+
+type Wire = Record<string, AttributeValue>;
 
 export interface Db {
   config: Table;
@@ -50,44 +54,57 @@ export const PRESENT: Expression = expr`attribute_exists(#pk)`;
 
 /** One table. Reads of the table itself are strongly consistent, and a failed condition is a result, not an error. */
 export class Table {
-  readonly #client: DynamoDBDocumentClient;
+  readonly #client: DynamoDBClient;
   readonly #name: string;
 
   constructor(client: DynamoDBClient, name: string) {
-    this.#client = DynamoDBDocumentClient.from(client, { marshallOptions: { removeUndefinedValues: true } });
+    this.#client = client;
     this.#name = name;
   }
 
   async get<Item>(key: Key): Promise<(Item & Key) | undefined> {
     const { Item } = await this.#client.send(
-      new GetCommand({ TableName: this.#name, Key: keyOf(key), ConsistentRead: true }),
+      new GetItemCommand({ TableName: this.#name, Key: keyOf(key), ConsistentRead: true }),
     );
     return Item && readable<Item>(Item);
   }
 
   /** The result has one place for each key, in order. */
-  async getMany<Item>(keys: readonly Key[]): Promise<((Item & Key) | undefined)[]> {
+  getMany<Item>(keys: readonly Key[]): Promise<((Item & Key) | undefined)[]> {
+    return Table.getAcross<Item>(keys.map((key) => [this, key]));
+  }
+
+  /** The same for keys of several tables, which share their requests. No key is in use in two tables. */
+  static async getAcross<Item>(wanted: readonly [Table, Key][]): Promise<((Item & Key) | undefined)[]> {
     const found = new Map<string, Item & Key>();
-    const distinct = new Map(keys.map((key) => [idOf(key), keyOf(key)]));
+    const distinct = new Map(wanted.map((entry) => [idOf(entry[1]), entry]));
     for await (const chunk of chunks(distinct.values(), 100)) {
-      await untilNoneLeft<Record<string, unknown>>(chunk, async (Keys) => {
-        const answer = await this.#client.send(
-          new BatchGetCommand({ RequestItems: { [this.#name]: { Keys, ConsistentRead: true } } }),
-        );
-        for (const item of (answer.Responses?.[this.#name] ?? []).map(readable<Item>)) found.set(idOf(item), item);
-        return answer.UnprocessedKeys?.[this.#name]?.Keys;
+      const [[first]] = chunk as [[Table, Key]];
+      const requests = [...Map.groupBy(chunk, ([table]) => table.#name)].map(
+        ([name, entries]): [string, KeysAndAttributes] => [
+          name,
+          { Keys: entries.map(([, key]) => keyOf(key)), ConsistentRead: true },
+        ],
+      );
+      await untilNoneLeft(requests, async (left) => {
+        const answer = await first.#client.send(new BatchGetItemCommand({ RequestItems: Object.fromEntries(left) }));
+        for (const item of Object.values(answer.Responses ?? {})
+          .flat()
+          .map(readable<Item>))
+          found.set(idOf(item), item);
+        return Object.entries(answer.UnprocessedKeys ?? {});
       });
     }
-    return keys.map((key) => found.get(idOf(key)));
+    return wanted.map(([, key]) => found.get(idOf(key)));
   }
 
   async put<Item extends Key>(item: Item, condition?: Expression): Promise<boolean> {
     const input = {
       TableName: this.#name,
-      Item: { ...item, v: FORMAT },
+      Item: marshall({ ...item, v: FORMAT }, { removeUndefinedValues: true }),
       ...render({ ConditionExpression: condition }),
     };
-    return (await ifConditionHolds(this.#client.send(new PutCommand(input)))) !== undefined;
+    return (await ifConditionHolds(this.#client.send(new PutItemCommand(input)))) !== undefined;
   }
 
   /** Returns the item as it then stands, or nothing if the condition failed. */
@@ -100,20 +117,26 @@ export class Table {
       UpdateExpression: change.add ? expr`${versioned} ADD ${change.add}` : versioned,
       ConditionExpression: change.condition,
     });
-    const command = new UpdateCommand({ TableName: this.#name, Key: keyOf(key), ReturnValues: 'ALL_NEW', ...clauses });
-    return (await ifConditionHolds(this.#client.send(command)))?.Attributes as (Item & Key) | undefined;
+    const command = new UpdateItemCommand({
+      TableName: this.#name,
+      Key: keyOf(key),
+      ReturnValues: 'ALL_NEW',
+      ...clauses,
+    });
+    const item = (await ifConditionHolds(this.#client.send(command)))?.Attributes;
+    return item && readable<Item>(item);
   }
 
   async delete(key: Key, condition?: Expression): Promise<boolean> {
     const input = { TableName: this.#name, Key: keyOf(key), ...render({ ConditionExpression: condition }) };
-    return (await ifConditionHolds(this.#client.send(new DeleteCommand(input)))) !== undefined;
+    return (await ifConditionHolds(this.#client.send(new DeleteItemCommand(input)))) !== undefined;
   }
 
   async deleteMany(keys: readonly Key[]): Promise<void> {
     for await (const chunk of chunks(keys, 25)) {
-      await untilNoneLeft<Record<string, unknown> | undefined>(chunk.map(keyOf), async (left) => {
+      await untilNoneLeft<Wire | undefined>(chunk.map(keyOf), async (left) => {
         const requests = left.map((Key) => ({ DeleteRequest: { Key } }));
-        const answer = await this.#client.send(new BatchWriteCommand({ RequestItems: { [this.#name]: requests } }));
+        const answer = await this.#client.send(new BatchWriteItemCommand({ RequestItems: { [this.#name]: requests } }));
         return answer.UnprocessedItems?.[this.#name]?.map((request) => request.DeleteRequest?.Key);
       });
     }
@@ -131,7 +154,7 @@ export class Table {
       ...render({ KeyConditionExpression: keyCondition(query) }),
     };
 
-    let cursor: Record<string, unknown> | undefined;
+    let cursor: Wire | undefined;
     let limit = query.firstPage ?? 250;
     do {
       const page = await this.#client.send(new QueryCommand({ ...input, Limit: limit, ExclusiveStartKey: cursor }));
@@ -151,15 +174,16 @@ function keyCondition({ index, partition, from, to }: Query): Expression {
   return to === undefined ? inPartition : expr`${inPartition} AND ${sortKey} <= ${to}`;
 }
 
-function keyOf({ pk, sk }: Key): Record<string, unknown> {
-  return { pk, sk };
+function keyOf({ pk, sk }: Key): Wire {
+  return { pk: { S: pk }, sk: { S: sk } };
 }
 
 function idOf({ pk, sk }: Key): string {
   return `${pk}\n${sk}`;
 }
 
-function readable<Item>(item: Record<string, unknown>): Item & Key {
+function readable<Item>(wire: Wire): Item & Key {
+  const item = unmarshall(wire);
   if (Number(item.v) > FORMAT) throw new StoreError(`An item has format ${item.v}, which a later release wrote`);
   return item as Item & Key;
 }
@@ -183,5 +207,5 @@ async function untilNoneLeft<Entry>(
     left = (await send(left)) ?? [];
     if (left.length === 0) return;
   }
-  throw new StoreError(`DynamoDB left ${left.length} entries of a batch unprocessed`);
+  throw new StoreError('DynamoDB kept leaving part of a batch unprocessed');
 }

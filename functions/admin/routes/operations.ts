@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { deploymentRoute, publicRoute, type Route } from '../../../shared/http/route.ts';
-import { readSwitchAndTenants, setMaintenance } from '../../../shared/store/maintenance.ts';
+import { isInMaintenance, setMaintenance } from '../../../shared/store/maintenance.ts';
 
 const maintenanceSchema = z.strictObject({ enabled: z.boolean() });
 
@@ -16,7 +16,7 @@ export const operationRoutes: Route[] = [
     },
     async ({ services }) => ({
       status: 'ok' as const,
-      maintenance: (await readSwitchAndTenants(services.db, [])).maintenance,
+      maintenance: await isInMaintenance(services.db),
     }),
   ),
 
@@ -30,7 +30,7 @@ export const operationRoutes: Route[] = [
       statuses: [200],
       response: maintenanceSchema,
     },
-    async ({ services }) => ({ enabled: (await readSwitchAndTenants(services.db, [])).maintenance }),
+    async ({ services }) => ({ enabled: await isInMaintenance(services.db) }),
   ),
 
   deploymentRoute(

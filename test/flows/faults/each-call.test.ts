@@ -155,10 +155,16 @@ test('batches fail in part and pages come back empty with a cursor, and nothing 
     stack.faults.intercept(
       (call) => onPath(call) && call.operation === 'BatchGetItem',
       async ({ input }, forward) => {
-        const [[table, request]] = Object.entries<Json>(input.RequestItems);
-        const [done, left] = split(request.Keys);
-        const answer = done.length > 0 ? await forward({ RequestItems: { [table]: { ...request, Keys: done } } }) : {};
-        return { ...answer, UnprocessedKeys: left.length > 0 ? { [table]: { ...request, Keys: left } } : {} };
+        const keys = Object.entries<Json>(input.RequestItems).flatMap(([table, { Keys }]) =>
+          Keys.map((key) => ({ table, key })),
+        );
+        const [done, left] = split(keys).map((part) => {
+          const tables = [...Map.groupBy<string, Json>(part, ({ table }) => table)];
+          return Object.fromEntries(
+            tables.map(([table, each]) => [table, { Keys: each.map(({ key }) => key), ConsistentRead: true }]),
+          );
+        });
+        return { ...(Object.keys(done).length > 0 && (await forward({ RequestItems: done }))), UnprocessedKeys: left };
       },
       ALWAYS,
     ),
