@@ -1,9 +1,9 @@
-import { STATUS_CODES } from 'node:http';
 import * as z from 'zod';
 import type { Contract } from '../../shared/http/route.ts';
+import { http } from '../../shared/runtime/node-http.ts';
 
 type Json = Record<string, unknown>;
-type Describe = (schema: z.ZodType, io: 'input' | 'output') => Json;
+type Describe = (schema: z.core.$ZodType, io: 'input' | 'output') => Json;
 
 const problemSchema = z
   .object({ type: z.string(), title: z.string(), status: z.int(), code: z.string(), detail: z.string() })
@@ -36,12 +36,12 @@ export function describeApi(contracts: Contract[]): Json {
 function operationOf(contract: Contract, describe: Describe): Json {
   const { operationId, summary, scope, statuses, response } = contract;
   const body = contract.body ?? contract.rawBody;
-  const contentOf = (type: z.ZodType | string, io: 'input' | 'output') =>
+  const contentOf = (type: z.core.$ZodType | string, io: 'input' | 'output') =>
     typeof type === 'string' ? { [type]: {} } : { 'application/json': { schema: describe(type, io) } };
 
   const successes = statuses.map((status) => [
     status,
-    { description: STATUS_CODES[status], content: response && contentOf(response, 'output') },
+    { description: http.STATUS_CODES[status], content: response && contentOf(response, 'output') },
   ]);
   const failure = {
     description: 'A problem',
@@ -54,7 +54,7 @@ function operationOf(contract: Contract, describe: Describe): Json {
     security: scope || contract.anyCaller ? [{ apiKey: scope ? [scope] : [] }] : [],
     parameters: parametersOf(contract, describe),
     requestBody: body && {
-      required: body !== 'bytes' && !body.safeParse({}).success,
+      required: body !== 'bytes' && !z.safeParse(body, {}).success,
       content: contentOf(body === 'bytes' ? '*/*' : body, 'input'),
     },
     responses: { ...Object.fromEntries(successes), default: failure },

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type EndReason, ended, held, leased } from '../../shared/domain/delivery.ts';
 import { eventIdOf, recipientOf, timeOf } from '../../shared/domain/ids.ts';
-import { DEFAULT_TIMEOUT_SECONDS } from '../../shared/domain/schemas/subscription.ts';
+import { DEFAULT_TIMEOUT_SECONDS } from '../../shared/domain/limits.ts';
 import type { Space } from '../../shared/domain/tenant.ts';
 import { SECOND } from '../../shared/domain/time.ts';
 import { FRESH_FOR, RESULT_SLACK } from '../../shared/domain/timing.ts';

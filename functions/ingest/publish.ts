@@ -1,7 +1,7 @@
 import { DIRECT, type Recipient } from '../../shared/domain/ids.ts';
 import { LIMITS } from '../../shared/domain/limits.ts';
 import { invalid, Problem, refuseIf } from '../../shared/domain/problem.ts';
-import type { ReceiptView } from '../../shared/domain/schemas/event.ts';
+import type { ReceiptView } from '../../shared/domain/schemas/publish.ts';
 import { signingSecretFault } from '../../shared/domain/signing.ts';
 import { requireEnabled } from '../../shared/domain/subscription.ts';
 import { targetUrlFault } from '../../shared/domain/target-url.ts';

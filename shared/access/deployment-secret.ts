@@ -1,9 +1,12 @@
-import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { SECOND } from '../domain/time.ts';
 import { clientConfig } from '../runtime/aws.ts';
 import { Cache, once } from '../runtime/cache.ts';
 
-const client = once(() => new SecretsManagerClient(clientConfig()));
+/** Neither an API key nor a source needs it, so its client stays out of the cold start. */
+const connect = once(async () => {
+  const { SecretsManagerClient, GetSecretValueCommand } = await import('@aws-sdk/client-secrets-manager');
+  return { client: new SecretsManagerClient(clientConfig()), GetSecretValueCommand };
+});
 
 /** One is filled from the other, so after a rotation the old value holds for up to 30 s, and the new one within 2 s. */
 const accepted = new Cache<string>({ maxAgeMs: 28 * SECOND, maxEntries: 2 });
@@ -11,7 +14,8 @@ const rechecked = new Cache<string>({ maxAgeMs: 2 * SECOND, maxEntries: 2 });
 
 export function latestSecret(arn: string): Promise<string> {
   return rechecked.get(arn, async () => {
-    const { SecretString } = await client().send(new GetSecretValueCommand({ SecretId: arn }));
+    const { client, GetSecretValueCommand } = await connect();
+    const { SecretString } = await client.send(new GetSecretValueCommand({ SecretId: arn }));
     if (!SecretString?.trim()) throw new Error(`The secret ${arn} is empty`);
     return SecretString.trim();
   });

@@ -1,6 +1,6 @@
 import type { SourceId } from './ids.ts';
 import type { Metadata, Origin } from './matching.ts';
-import type { Destination } from './schemas/event.ts';
+import type { Destination } from './schemas/publish.ts';
 
 /** All of an event but its type and its bytes. */
 export interface EventHead {

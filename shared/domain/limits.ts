@@ -30,6 +30,8 @@ export const LIMITS = {
   tenantKeyVersions: 1000,
 } as const;
 
+export const DEFAULT_TIMEOUT_SECONDS = 15;
+
 export const FUNCTION_TIMEOUT_SECONDS: Record<FunctionName, number> = {
   ingest: 25,
   deliver: 120,

@@ -14,6 +14,8 @@ export function tenantIdOf(space: Space): string {
   return space.slice(0, space.indexOf('.'));
 }
 
+export const TENANT_ID: RegExp = /^[\w-]{1,64}$/;
+
 export const DEFAULT_SHARDS = 4;
 
 /** Owns what belongs to the deployment itself. No tenant's incarnation has this form. */

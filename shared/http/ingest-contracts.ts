@@ -1,5 +1,5 @@
 import type { Scope } from '../domain/access.ts';
-import { publishInput, type ReceiptView, receiptView } from '../domain/schemas/event.ts';
+import { publishInput, type ReceiptView, receiptView } from '../domain/schemas/publish.ts';
 import { type Contract, TENANT_PATH } from './route.ts';
 
 /** `ingest` serves these routes and `admin` describes them, so their contracts stand where both can reach. */

@@ -1,8 +1,12 @@
-import type * as z from 'zod';
+import * as z from 'zod/mini';
+import en from 'zod/v4/locales/en.js';
 import { memberSpans, parseSettingsJson } from '../domain/json.ts';
 import { LIMITS } from '../domain/limits.ts';
 import { invalid, Problem } from '../domain/problem.ts';
 import { decodeText, TextError } from '../domain/text.ts';
+
+// zod/mini comes without messages.
+z.config(en());
 
 export function requireSize(field: string, bytes: number, limit: number): void {
   if (bytes > limit) throw new Problem(413, 'too_large', `${field}: ${bytes} bytes is over the limit of ${limit}`);
@@ -21,7 +25,7 @@ export function bodyText(body: Buffer): string {
 }
 
 /** An empty body counts as `{}`, whatever its content type says. */
-export function parseBody<Schema extends z.ZodType>(schema: Schema, body: Buffer): z.output<Schema> {
+export function parseBody<Schema extends z.core.$ZodType>(schema: Schema, body: Buffer): z.output<Schema> {
   requireSize('body', body.length, LIMITS.requestBytes);
   const text = bodyText(body).trim() || '{}';
   memberSpans(text);
@@ -29,7 +33,7 @@ export function parseBody<Schema extends z.ZodType>(schema: Schema, body: Buffer
 }
 
 /** An empty parameter counts as absent. */
-export function parseQuery<Schema extends z.ZodType>(schema: Schema, query: string): z.output<Schema> {
+export function parseQuery<Schema extends z.core.$ZodType>(schema: Schema, query: string): z.output<Schema> {
   const values = new Map<string, string>();
   for (const [name, value] of new URLSearchParams(query)) {
     if (values.has(name)) throw invalid(name, 'given twice');
@@ -38,8 +42,10 @@ export function parseQuery<Schema extends z.ZodType>(schema: Schema, query: stri
   return parse(schema, Object.fromEntries(values), 'query');
 }
 
-export function parse<Schema extends z.ZodType>(schema: Schema, value: unknown, whole: string): z.output<Schema> {
-  const result = schema.safeParse(value, { error: ({ input }) => (input === undefined ? 'is required' : undefined) });
+export function parse<Schema extends z.core.$ZodType>(schema: Schema, value: unknown, whole: string): z.output<Schema> {
+  const result = z.safeParse(schema, value, {
+    error: ({ input }) => (input === undefined ? 'is required' : undefined),
+  });
   if (result.success) return result.data;
 
   const { issues } = result.error;

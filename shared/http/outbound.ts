@@ -1,10 +1,11 @@
-import http from 'node:http';
+import type { Agent } from 'node:http';
 import https from 'node:https';
 import type { EgressPolicy } from '../domain/addresses.ts';
 import { mergeHeaders } from '../domain/headers.ts';
 import { KIB } from '../domain/limits.ts';
 import { parseTargetUrl } from '../domain/target-url.ts';
 import { SECOND } from '../domain/time.ts';
+import { http } from '../runtime/node-http.ts';
 import { exchange, failed, type Reply } from './exchange.ts';
 import { guardedLookup, type Resolver } from './guarded-lookup.ts';
 
@@ -61,7 +62,7 @@ export function createOutbound(policy: EgressPolicy, options: { resolver?: Resol
       { 'content-length': String(body.length) },
     );
     const settings = { ...connecting, method: 'POST', hostname, port, path, headers: allHeaders };
-    const sendVia = (agent: http.Agent | false): ReturnType<typeof exchange> =>
+    const sendVia = (agent: Agent | false): ReturnType<typeof exchange> =>
       exchange(
         (secure ? https : http).request({ ...settings, agent }),
         body,

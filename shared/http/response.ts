@@ -1,6 +1,6 @@
-import { STATUS_CODES } from 'node:http';
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import type { Problem } from '../domain/problem.ts';
+import { http } from '../runtime/node-http.ts';
 
 export class Response {
   readonly status: number;
@@ -22,7 +22,7 @@ export function json(status: number, value: unknown, headers: Record<string, str
 export function problemResponse({ status, code, message, retryAfterSeconds }: Problem): Response {
   return json(
     status,
-    { type: 'about:blank', title: STATUS_CODES[status], status, code, detail: message },
+    { type: 'about:blank', title: http.STATUS_CODES[status], status, code, detail: message },
     {
       'content-type': 'application/problem+json',
       ...(status === 401 && { 'www-authenticate': 'Bearer' }),

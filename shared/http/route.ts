@@ -1,10 +1,10 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { unauthorized } from '../access/authenticate.ts';
 import { requireOperation, requireReach } from '../access/authorize.ts';
 import type { Principal, Scope } from '../domain/access.ts';
 import { type Id, isId } from '../domain/ids.ts';
 import { notFound } from '../domain/problem.ts';
-import { tenantIdSchema } from '../domain/schemas/tenant.ts';
+import { TENANT_ID } from '../domain/tenant.ts';
 import type { Services } from '../runtime/services.ts';
 import { currentTenant, type OpenTenant } from '../store/tenants.ts';
 import { unlock } from '../vault/tenant-keys.ts';
@@ -24,16 +24,16 @@ export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
   scope?: Scope;
   /** Takes callers that are bound to a tenant, though its path names none. With no scope either, a route is public. */
   anyCaller?: boolean;
-  query?: z.ZodType<Query>;
-  body?: z.ZodType<Body>;
+  query?: z.core.$ZodType<Query>;
+  body?: z.core.$ZodType<Body>;
   /** Described but not parsed: the handler reads the request's bytes. */
-  rawBody?: z.ZodType | 'bytes';
+  rawBody?: z.core.$ZodType | 'bytes';
   /** Request headers, each with its description. */
   headers?: Record<string, string>;
   /** The first is sent when the handler returns a plain value. */
   statuses: [number, ...number[]];
   /** A schema for JSON, or the content type of anything else. */
-  response?: z.ZodType<Result> | string;
+  response?: z.core.$ZodType<Result> | string;
 }
 
 /** Which credentials a function takes, and what it does around each route that needs one. */
@@ -99,8 +99,8 @@ export function tenantRoute<Query, Body, Result>(
   return guarded(contract, handle, async (exchange, principal) => {
     const { services, params } = exchange;
     requireReach(principal, params.tenant);
-    const id = tenantIdSchema.safeParse(params.tenant).data;
-    const tenant = id && (await currentTenant(services.db, id));
+    const id = params.tenant ?? '';
+    const tenant = TENANT_ID.test(id) && (await currentTenant(services.db, id));
     if (!tenant) throw notFound('tenant');
     if (principal.space !== undefined && principal.space !== tenant.space) {
       throw unauthorized("Authorization: the key's tenant was deleted");

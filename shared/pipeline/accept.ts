@@ -5,7 +5,7 @@ import { KIB } from '../domain/limits.ts';
 import { matches } from '../domain/matching.ts';
 import { Problem } from '../domain/problem.ts';
 import { lifetimeOf } from '../domain/retention.ts';
-import type { ReceiptView } from '../domain/schemas/event.ts';
+import type { ReceiptView } from '../domain/schemas/publish.ts';
 import type { Space } from '../domain/tenant.ts';
 import { FRESH_FOR, ORPHAN_AFTER } from '../domain/timing.ts';
 import { fault, log } from '../runtime/log.ts';

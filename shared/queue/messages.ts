@@ -1,6 +1,6 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import type { DeliveryId, Recipient } from '../domain/ids.ts';
-import { idSchema } from '../domain/schemas/common.ts';
+import { miniId } from '../domain/schemas/checks.ts';
 import type { Space } from '../domain/tenant.ts';
 import type { SealedEvent } from '../store/events.ts';
 
@@ -10,29 +10,25 @@ const FORMAT = 1;
  * A message only asks a worker to look. Losing or repeating one changes nothing that the table has settled.
  * `hops` counts the messages of a chain, which is how one ends with Lambda's loop detection off.
  */
-export type Message = {
-  space: Space;
-} /** A delivery's first message. It carries its event, so the worker reads nothing about it. */ & (
-  | { kind: 'first'; id: DeliveryId; event: SealedEvent }
-  /** A delivery that has a row is due. */
-  | { kind: 'due'; id: DeliveryId }
-  /** An attempt was made, but the table would not take its result. */
-  | { kind: 'result'; id: DeliveryId; attempt: Uint8Array; hops: number }
-  /** A recipient's held deliveries may be ready. */
-  | { kind: 'drain'; recipient: Recipient; hops: number }
-);
+export type Message = (First | Due | Result | Drain) & { space: Space };
+
+/** A delivery's first message. It carries its event, so the worker reads nothing about it. */
+type First = { kind: 'first'; id: DeliveryId; event: SealedEvent };
+/** A delivery that has a row is due. */
+type Due = { kind: 'due'; id: DeliveryId };
+/** An attempt was made, but the table would not take its result. */
+type Result = { kind: 'result'; id: DeliveryId; attempt: Uint8Array; hops: number };
+/** A recipient's held deliveries may be ready. */
+type Drain = { kind: 'drain'; recipient: Recipient; hops: number };
 
 export type MessageOf<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
 
-const bytes = z.string().transform((text) => Buffer.from(text, 'base64'));
-const common = {
-  v: z.literal(FORMAT),
-  space: z
-    .string()
-    .regex(/^[\w-]+\.ten_\w+$/)
-    .transform((text) => text as Space),
-};
-const id = idSchema('dlv');
+const bytes = z.pipe(
+  z.string(),
+  z.transform((text) => Buffer.from(text, 'base64')),
+);
+const common = { v: z.literal(FORMAT), space: z.custom<Space>((space) => /^[\w-]+\.ten_\w+$/.test(String(space))) };
+const id = miniId('dlv');
 
 const messageSchema = z.discriminatedUnion('kind', [
   z.object({
@@ -40,11 +36,11 @@ const messageSchema = z.discriminatedUnion('kind', [
     kind: z.literal('first'),
     id,
     event: z.object({
-      id: idSchema('evt'),
+      id: miniId('evt'),
       type: bytes,
       head: bytes,
-      body: bytes.optional(),
-      object: z.string().optional(),
+      body: z.optional(bytes),
+      object: z.optional(z.string()),
       expiresAt: z.number(),
       keptUntil: z.number(),
     }),
@@ -54,7 +50,7 @@ const messageSchema = z.discriminatedUnion('kind', [
   z.object({
     ...common,
     kind: z.literal('drain'),
-    recipient: z.union([z.literal('direct'), idSchema('sub')]),
+    recipient: z.union([z.literal('direct'), miniId('sub')]),
     hops: z.int(),
   }),
 ]);

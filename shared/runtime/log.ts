@@ -1,15 +1,17 @@
-import { LogFormatter, Logger, LogItem } from '@aws-lambda-powertools/logger';
-import type { LogAttributes, UnformattedAttributes } from '@aws-lambda-powertools/logger/types';
+type Fields = Record<string, unknown>;
+type Write = (message: string, fields?: Fields) => void;
 
 /** Log bytes are billed per event, so a line holds nothing that its log group or stream already says. */
-class TerseFormatter extends LogFormatter {
-  formatAttributes({ logLevel, message }: UnformattedAttributes, fields: LogAttributes): LogItem {
-    return new LogItem({ attributes: { level: logLevel, message } }).addAttributes(fields);
-  }
+function writer(level: string): Write {
+  return (message, fields) => void process.stdout.write(`${JSON.stringify({ level, message, ...fields })}\n`);
 }
 
-/** Give it ids, counts and codes. Bodies, metadata, URLs and secrets never go in. */
-export const log: Logger = new Logger({ logFormatter: new TerseFormatter() });
+/** One line of JSON. Give it ids, counts and codes: bodies, metadata, URLs and secrets never go in. */
+export const log: Record<'info' | 'warn' | 'error', Write> = {
+  info: writer('INFO'),
+  warn: writer('WARN'),
+  error: writer('ERROR'),
+};
 
 /** Only these parts of an error are logged: its other properties can hold the request that failed. */
 export function fault(error: unknown): { error: string; stack?: string } {

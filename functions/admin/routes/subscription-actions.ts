@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { refuseIf } from '../../../shared/domain/problem.ts';
+import { PUBLISHED_TYPE } from '../../../shared/domain/schemas/checks.ts';
 import { overlapSchema } from '../../../shared/domain/schemas/common.ts';
-import { publishedTypeSchema, receiptView } from '../../../shared/domain/schemas/event.ts';
+import { receiptView } from '../../../shared/domain/schemas/publish.ts';
 import { signingSecretSchema, subscriptionView } from '../../../shared/domain/schemas/subscription.ts';
 import { generateSigningSecret, publicKeyOf, signingSecretFault } from '../../../shared/domain/signing.ts';
 import { requireEnabled, signingSecretName } from '../../../shared/domain/subscription.ts';
@@ -46,7 +47,12 @@ export const subscriptionActionRoutes: Route[] = [
       operationId: 'testSubscription',
       summary: 'Send a test event to one subscription',
       scope: 'manage',
-      body: z.strictObject({ type: publishedTypeSchema.default('webhook.test') }),
+      body: z.strictObject({
+        type: z
+          .string()
+          .check(...PUBLISHED_TYPE)
+          .default('webhook.test'),
+      }),
       statuses: [202],
       response: receiptView,
     },

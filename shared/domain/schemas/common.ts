@@ -1,35 +1,21 @@
 import * as z from 'zod';
-import { type Id, isId } from '../ids.ts';
+import type { Id } from '../ids.ts';
 import { LIMITS } from '../limits.ts';
 import { DAY, SECOND } from '../time.ts';
+import { idWith, METADATA_SIZE, oneLine } from './checks.ts';
 
 export function idSchema<Prefix extends string>(prefix: Prefix): z.ZodType<Id<Prefix>, string> {
-  const schema = z.string().refine((text) => isId(prefix, text), `must be an id that starts with ${prefix}_`);
-  return schema as unknown as z.ZodType<Id<Prefix>, string>;
+  return z.string().check(idWith(prefix)) as unknown as z.ZodType<Id<Prefix>, string>;
 }
 
 /** One line of text, trimmed. */
 export function lineSchema(maxLength: number): z.ZodString {
-  return z
-    .string()
-    .trim()
-    .min(1)
-    .max(maxLength)
-    .refine((text) => !/\p{Cc}/u.test(text) && text.isWellFormed(), 'must not hold control characters');
+  return z.string().check(...oneLine(maxLength));
 }
-
-export function fitsMetadataLimit(value: unknown): boolean {
-  return Buffer.byteLength(JSON.stringify(value)) <= LIMITS.metadataBytes;
-}
-
-export const TOO_MUCH_METADATA = {
-  error: `must be at most ${LIMITS.metadataBytes} bytes as JSON`,
-  params: { tooLarge: true },
-};
 
 export const nameSchema = lineSchema(200);
 export const eventTypeSchema = lineSchema(LIMITS.eventTypeLength);
-export const metadataSchema = z.record(z.string(), z.unknown()).refine(fitsMetadataLimit, TOO_MUCH_METADATA);
+export const metadataSchema = z.record(z.string(), z.unknown()).check(METADATA_SIZE);
 export const timeSchema = z.iso.datetime();
 
 /** An ISO 8601 time or date, read as epoch milliseconds. */

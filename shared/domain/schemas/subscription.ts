@@ -1,25 +1,17 @@
 import * as z from 'zod';
-import { LIMITS } from '../limits.ts';
+import { DEFAULT_TIMEOUT_SECONDS, LIMITS } from '../limits.ts';
 import { usesBackoff } from '../retry.ts';
 import { DAY, SECOND } from '../time.ts';
-import {
-  eventTypeSchema,
-  fitsMetadataLimit,
-  idSchema,
-  metadataSchema,
-  nameSchema,
-  secretNameSchema,
-  TOO_MUCH_METADATA,
-  timeSchema,
-} from './common.ts';
+import { METADATA_SIZE, SIGNATURES, SIGNING_SECRET, URL_TEXT } from './checks.ts';
+import { eventTypeSchema, idSchema, metadataSchema, nameSchema, secretNameSchema, timeSchema } from './common.ts';
 
 const LONGEST_WAIT = 7 * DAY;
 
 export const targetSchema = z.enum(['http', 'archive', 'log', 'sqs']);
-export const signatureSchema = z.enum(['standard', 'ed25519', 'hookd']);
+const signatureSchema = z.enum(SIGNATURES);
 export const subscriptionStatusSchema = z.enum(['active', 'paused', 'disabled']);
-export const urlSchema = z.string().trim().min(1).max(LIMITS.urlLength);
-export const signingSecretSchema = z.string().trim().min(1).max(1024);
+const urlSchema = z.string().check(...URL_TEXT);
+export const signingSecretSchema = z.string().check(...SIGNING_SECRET);
 
 export const patternSchema = eventTypeSchema.regex(
   /^([^*]+|\*|[^*]+[./]\*)$/,
@@ -77,7 +69,7 @@ export type CustomHeaders = z.output<typeof headersSchema>;
 
 const filtersSchema = z
   .record(z.string(), z.union([z.string(), z.number(), z.boolean()], { error: 'must be a string, number or boolean' }))
-  .refine(fitsMetadataLimit, TOO_MUCH_METADATA);
+  .check(METADATA_SIZE);
 
 /** The fields that may be absent. In a change, `null` removes one. */
 const optional = {
@@ -95,7 +87,6 @@ const optional = {
 
 const eventTypes = z.array(patternSchema).min(1).max(LIMITS.eventTypesPerSubscription);
 const timeoutSeconds = z.int().min(1).max(LIMITS.timeoutSeconds);
-export const DEFAULT_TIMEOUT_SECONDS = 15;
 
 export const subscriptionInput = z
   .strictObject(optional)

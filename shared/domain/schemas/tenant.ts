@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
+import { TENANT_ID } from '../tenant.ts';
 import { nameSchema, timeSchema } from './common.ts';
 
-export const tenantIdSchema = z.string().regex(/^[\w-]{1,64}$/, 'must be 1 to 64 letters, digits, "_" or "-"');
+export const tenantIdSchema = z.string().regex(TENANT_ID, 'must be 1 to 64 letters, digits, "_" or "-"');
 
 export const tenantInput = z.strictObject({
   name: nameSchema.optional(),

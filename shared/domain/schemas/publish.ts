@@ -1,0 +1,34 @@
+import * as z from 'zod/mini';
+import { METADATA_SIZE, miniId, PUBLISHED_TYPE, SIGNATURES, SIGNING_SECRET, URL_TEXT } from './checks.ts';
+
+const destinationSchema = z.strictObject({
+  url: z.string().check(...URL_TEXT),
+  secret: z.string().check(...SIGNING_SECRET),
+  signature: z._default(z.enum(SIGNATURES), 'standard'),
+});
+export type Destination = z.output<typeof destinationSchema>;
+
+export const publishInput = z
+  .strictObject({
+    type: z.string().check(...PUBLISHED_TYPE),
+    payload: z.unknown().check(
+      z.refine((value) => value !== undefined, 'is required'),
+      z.describe('Any JSON value. It is delivered exactly as it stands in the request.'),
+    ),
+    metadata: z._default(z.record(z.string(), z.unknown()).check(METADATA_SIZE), {}),
+    subscriptionId: z
+      .optional(miniId('sub'))
+      .check(z.describe('Deliver to this subscription alone, whatever it listens for.')),
+    destination: z.optional(destinationSchema).check(z.describe('Deliver here alone, without a subscription.')),
+  })
+  .check(
+    z.refine((input) => !(input.subscriptionId && input.destination), {
+      path: ['destination'],
+      error: 'cannot be combined with subscriptionId',
+    }),
+  );
+
+export const receiptView = z
+  .object({ id: z.string(), deliveries: z.array(z.object({ id: z.string(), subscriptionId: z.nullable(z.string()) })) })
+  .check(z.meta({ id: 'Receipt' }));
+export type ReceiptView = z.output<typeof receiptView>;
