@@ -51,7 +51,7 @@ function signatureOf(contract: Contract, named: Map<string, string>) {
   return `${comment(summary)}${operationId}: { input: ${input}; output: ${output} };`;
 }
 
-function jsonSchemaOf(schema: z.ZodType, io: 'input' | 'output'): Schema {
+function jsonSchemaOf(schema: z.core.$ZodType, io: 'input' | 'output'): Schema {
   // Inside an array, so that a schema with an id is a reference even at the top.
   const { items, $defs } = z.toJSONSchema(z.array(schema), { io, unrepresentable: 'any' });
   return { ...(items as Schema), $defs };
