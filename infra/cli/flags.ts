@@ -73,7 +73,7 @@ export const FLAGS = {
   scopes: ['--scopes <scopes>', `some of ${SCOPES.join(',')}`, list],
   version: ['--version <version>', 'this version and not the current one', text],
   maxVersions: ['--max-versions <n>', 'keep only this many versions from now on', count],
-  exact: ['--exact', 'keep the line ending at the end of the input'],
+  exact: ['--exact', 'keep white space and line endings around the value'],
   action: ['--action <operation>', 'only this operation, such as readSecret', text],
   range: ['--range <range>', '1h, 24h or 7d', text],
   discardUnreadable: ['--discard-unreadable', 'delete messages that this release cannot decode'],

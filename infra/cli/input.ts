@@ -32,7 +32,7 @@ export async function readText({ stdin, cwd }: Context, file: string): Promise<s
   }
 }
 
-/** From a prompt that shows nothing, or from standard input without its last line ending, unless `exact`. */
+/** From a prompt that shows nothing, or from standard input. White space around it is dropped, unless `exact`. */
 export async function readSecret(
   context: Context,
   label: string,
@@ -43,7 +43,7 @@ export async function readSecret(
   if (typed && options.twice && text !== (await ask(context, `${label} again: `, true))) {
     throw new CliError('usage', `${label}: the two entries differ`);
   }
-  const secret = options.exact ? text : text.replace(/(\r\n?|\n)$/, '');
+  const secret = options.exact ? text : text.trim();
   if (secret === '') throw new CliError('usage', `${label}: nothing was given on standard input`);
   return secret;
 }

@@ -111,8 +111,10 @@ it.each(Object.keys(SAVED_AS))(
     const saved = SAVED_AS[form];
     await cli('send a.b', { env, stdin: saved('{ "é": 1.50 }\n') });
     expect(lastBody()).toMatch(/^\{"type":"a.b","payload":\{ "é": 1.50 \}\s*\}$/);
-    await cli('secret add name', { env, stdin: saved('pâss word \n') });
-    expect(JSON.parse(lastBody())).toEqual({ value: 'pâss word ' });
+    await cli('secret add name', { env, stdin: saved('pâss word \n\n') });
+    expect(JSON.parse(lastBody())).toEqual({ value: 'pâss word' });
+    await cli('user create ops', { env, stdin: saved('pâss word \n') });
+    expect(JSON.parse(lastBody()).password).toBe('pâss word ');
 
     const config = 'name: hooks\ntenants:\n  acme:\n    name: Café\n';
     const cwd = emptyFolder();

@@ -2,7 +2,11 @@ import { apiCommand } from '../api-command.ts';
 import type { Command, Context } from '../command.ts';
 import { readSecret } from '../input.ts';
 
-const password = async (context: Context) => ({ password: await readSecret(context, 'Password', { twice: true }) });
+/** It keeps its spaces, since signing in does not trim them. */
+async function password(context: Context): Promise<{ password: string }> {
+  const given = await readSecret(context, 'Password', { twice: true, exact: true });
+  return { password: given.replace(/[\r\n]+$/, '') };
+}
 
 export const accessCommands: Command[] = [
   apiCommand('key create <name>', 'createKey', {

@@ -23,6 +23,7 @@ export const apply: Command = {
     if (file.path === undefined && options.file === undefined) {
       throw new CliError('usage', 'There is no sealpost.yaml here. Give --file, or run `sealpost init`.');
     }
+    if (Object.keys(file.tenants).length === 0) terminal.note('The file names no tenants.');
 
     const plan = await planChanges(client, file, (tenant) => terminal.progress(`Reading ${tenant}`));
     const changes = plan.filter(({ action }) => options.prune || action !== 'delete');
