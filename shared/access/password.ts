@@ -1,5 +1,5 @@
-import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
-import { promisify } from 'node:util';
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import { argon2id } from 'hash-wasm';
 
 /** Anyone can ask for a hash, and `admin` has a fraction of a core. Each hash names its cost, so this can be raised. */
 const COST = { memory: 19 * 1024, passes: 2, parallelism: 1 };
@@ -24,7 +24,10 @@ export async function verifyPassword(password: string, stored: string | undefine
   return timingSafeEqual(expected, await stretch(password, Buffer.from(salt, 'base64'), cost, expected.length));
 }
 
-function stretch(password: string, nonce: Buffer, cost: typeof COST, tagLength: number): Promise<Buffer> {
+/** Not node:crypto's, which exists only where Node is built with OpenSSL 3.2 or later. */
+async function stretch(password: string, salt: Buffer, cost: typeof COST, hashLength: number): Promise<Buffer> {
+  const { memory: memorySize, passes: iterations, parallelism } = cost;
   // Keyboards differ in how they compose the same accented letter.
-  return promisify(argon2)('argon2id', { message: password.normalize('NFKC'), nonce, tagLength, ...cost });
+  const input = { password: password.normalize('NFKC'), salt, memorySize, iterations, parallelism, hashLength };
+  return Buffer.from(await argon2id({ ...input, outputType: 'binary' }));
 }
