@@ -62,6 +62,7 @@ describe('with a second key in the settings', () => {
     const refused = await tenant.call('POST', '/events', { type: 'a', payload: 'refused in the fault' });
     expect([refused.status, refused.body.code, refused.headers['retry-after']]).toEqual([503, 'key_unavailable', '10']);
     expect((await stack.api('PUT', '/v1/tenants/keyless', {})).status).toBe(503);
+    expect((await stack.api('GET', '/v1/tenants')).body.data).toMatchObject([{ id: tenant.id, name: null }]);
     await stack.elapse(10 * MINUTE, { sweep: true });
     const { bytes, queues } = await stack.dump();
     expect([receiver.requests, queues.dlq, bytes.includes('the fault')]).toEqual([[], [], false]);

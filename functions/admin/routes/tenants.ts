@@ -1,3 +1,4 @@
+import { unlessLocked } from '../../../shared/access/names.ts';
 import { newId } from '../../../shared/domain/ids.ts';
 import { invalid, notFound } from '../../../shared/domain/problem.ts';
 import { pageOf, pageQuery } from '../../../shared/domain/schemas/common.ts';
@@ -22,7 +23,6 @@ import {
   destroyTenant,
   getTenant,
   listPosition,
-  type OpenTenant,
   outwaitLeases,
   readTenants,
   type TenantRecord,
@@ -49,7 +49,8 @@ export const tenantRoutes: Route[] = [
         read: (range) => readTenants(services.db, range),
         positionOf: ({ space }) => listPosition(space),
       });
-      return viewPage(page, async (tenant) => viewOf(await unlock(services, tenant)));
+      // One tenant whose key is lost must not hide the others. Only its name is missing.
+      return viewPage(page, async (tenant) => viewOf((await unlessLocked(unlock(services, tenant))) ?? tenant));
     },
   ),
 
@@ -131,7 +132,15 @@ function withInput({ keyring, ...tenant }: TenantRecord & { keyring: Keyring }, 
   };
 }
 
-function viewOf({ id, keyring, sealedName, retentionDays, shards, maintenance, createdAt }: OpenTenant): TenantView {
-  const name = sealedName ? keyring.openJson<string>('tenant', 'name', sealedName) : null;
+function viewOf({
+  id,
+  keyring,
+  sealedName,
+  retentionDays,
+  shards,
+  maintenance,
+  createdAt,
+}: TenantRecord & { keyring?: Keyring }): TenantView {
+  const name = sealedName && keyring ? keyring.openJson<string>('tenant', 'name', sealedName) : null;
   return { id, name, retentionDays, shards, maintenance, createdAt: iso(createdAt) };
 }
