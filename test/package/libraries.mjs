@@ -32,6 +32,10 @@ const { tenants } = await loadSealpostFile({
 });
 assert.equal(tenants.a.sources.b.provider, 'github');
 
+const page = await (await fetch(process.env.SEALPOST_URL)).text();
+const [script] = /\/assets\/[\w-]+\.js/.exec(page);
+assert.match(await (await fetch(process.env.SEALPOST_URL + script)).text(), /\/v1\//, "the console's app is missing");
+
 // The apps that `cdk init` writes are CommonJS.
 const require = createRequire(import.meta.url);
 assert.equal(typeof require('sealpost/cdk').Sealpost, 'function');
