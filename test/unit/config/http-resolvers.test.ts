@@ -69,7 +69,7 @@ describe('CONSUL', () => {
     expect(await failure(read('../agent/self', () => [200, '']))).toContain('may not hold . or ..');
     expect(await failure(read('a', () => undefined, { timeoutMs: 50 }))).toContain('no answer within');
     expect(await failure(read('a', () => [200, 'hunter2']))).toMatch(/a reply of an unexpected form$/);
-    expect(await failure(read('a', () => [200, 'x'.repeat(3 * 2 ** 20)]))).toContain('exceeded max size');
+    expect(await failure(read('a', () => [200, 'x'.repeat(3 * 2 ** 20)]))).toContain('is larger than 2 MiB');
   });
 });
 
