@@ -5,7 +5,7 @@ import type { ReceiverUrls } from './receivers.ts';
 
 const SHOP = 'sample-shop';
 const BUILDS = 'sample-builds';
-const SHOP_TYPES = ['order.created', 'order.created', 'order.paid', 'order.shipped', 'invoice.issued'];
+const SHOP_TYPES = ['order.created', 'invoice.issued', 'order.created', 'order.paid', 'order.shipped'];
 
 interface Sender {
   url: string;

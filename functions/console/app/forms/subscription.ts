@@ -2,7 +2,7 @@ import type { Subscription } from '../../../../shared/sdk/client.ts';
 import { pathTo } from '../state/address.ts';
 import type { Names } from '../state/names.ts';
 import { api, isPortal } from '../state/session.ts';
-import type { Question } from '../ui/dialog.tsx';
+import type { Outcome, Question } from '../ui/dialog.tsx';
 import { overlapField, RATE_FIELD, SHOWN_ONCE } from './common.ts';
 import type { Draft, Field } from './fields.ts';
 
@@ -89,6 +89,13 @@ function fieldsOf(sources: Names, isNew: boolean): Field[] {
   ];
 }
 
+/** With Ed25519 the secret is the private key, which the receiver must not be given. */
+function forReceiver({ secret, publicKey }: { secret: string; publicKey: string | null }): Outcome['reveal'] {
+  const note = 'The receiver verifies with it.';
+  if (publicKey) return { title: 'Public key', note, value: publicKey };
+  return { title: 'Signing secret', note: `${note} ${SHOWN_ONCE}`, value: secret };
+}
+
 export function newSubscription(tenant: string, sources: Names): Question {
   return {
     title: 'New subscription',
@@ -96,9 +103,9 @@ export function newSubscription(tenant: string, sources: Names): Question {
     initial: { eventTypes: ['*'], timeoutSeconds: 15 },
     confirm: 'Create subscription',
     async submit(values) {
-      const { id, secret, target } = await api.createSubscription({ ...values, tenant });
-      const reveal = { title: 'Signing secret', note: `The receiver verifies with it. ${SHOWN_ONCE}`, value: secret };
-      return { goTo: pathTo(tenant, `/subscriptions/${id}`), reveal: target === 'http' ? reveal : undefined };
+      const created = await api.createSubscription({ ...values, tenant });
+      const reveal = created.target === 'http' ? forReceiver(created) : undefined;
+      return { goTo: pathTo(tenant, `/subscriptions/${created.id}`), reveal };
     },
   };
 }
@@ -138,8 +145,7 @@ export function rotateSigningSecret(tenant: string, id: string): Question {
     fields: [overlapField('secret', 'a day')],
     confirm: 'Rotate',
     async submit(values) {
-      const { secret } = await api.rotateSubscriptionSecret({ ...values, tenant, id });
-      return { reveal: { title: 'Signing secret', note: SHOWN_ONCE, value: secret } };
+      return { reveal: forReceiver(await api.rotateSubscriptionSecret({ ...values, tenant, id })) };
     },
   };
 }

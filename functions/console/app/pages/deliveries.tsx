@@ -18,7 +18,7 @@ const STATUS: Field = {
 
 export function Deliveries({ tenant }: PageProps): VNode {
   const names = useSubscriptionNames(tenant);
-  const about = 'One is made for each subscription that matches an event. A subscription’s page can send a test.';
+  const about = "One is made for each subscription that matches an event. A subscription's page can send a test.";
   return (
     <Page title="Deliveries" about="Each is one event on its way to one subscription.">
       <List

@@ -40,9 +40,6 @@ export function EventPage({ tenant, id }: PageProps): VNode {
           <div class="columns">
             <div class="stack">
               <EventDeliveries tenant={tenant} id={id} />
-            </div>
-            <div class="stack">
-              <EventBody tenant={tenant} id={id} />
               <Card title="Details">
                 <Facts
                   rows={[
@@ -56,6 +53,9 @@ export function EventPage({ tenant, id }: PageProps): VNode {
                   ]}
                 />
               </Card>
+            </div>
+            <div class="stack">
+              <EventBody tenant={tenant} id={id} />
               <Pairs title="Headers" pairs={event.request?.headers ?? {}} />
               <Pairs title="Metadata" pairs={event.metadata} />
             </div>

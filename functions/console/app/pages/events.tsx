@@ -20,7 +20,7 @@ const FOLLOWING: Option[] = [
 export function Events({ tenant }: PageProps): VNode {
   const { live = 'on' } = useQuery('live');
   const sources = useSourceNames(tenant);
-  const about = 'Publish one, or give a source’s URL to a sender. It appears here as it arrives.';
+  const about = "Publish one, or give a source's URL to a sender. It appears here as it arrives.";
   return (
     <Page
       title="Events"

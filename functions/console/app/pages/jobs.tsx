@@ -18,7 +18,7 @@ export const JOB_COLUMNS: Column<Job>[] = [
 
 export function Jobs({ tenant }: PageProps): VNode {
   const command = curl('POST', `/v1/tenants/${tenant}/dead-letters/retry`, { eventType: 'order.*' });
-  const about = 'Retry or purge dead letters, or replay events from a subscription’s page.';
+  const about = "Retry or purge dead letters, or replay events from a subscription's page.";
   return (
     <Page title="Bulk jobs" about="Replays, bulk retries and purges. They carry on if you leave.">
       <List

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { newSecret } from '../forms/secret.ts';
 import { pathTo } from '../state/address.ts';
+import { useSourceNames, useSubscriptionNames } from '../state/names.ts';
 import { api } from '../state/session.ts';
 import { curl } from '../text/curl.ts';
 import { Action } from '../ui/action.tsx';
@@ -10,12 +11,17 @@ import { Time } from '../ui/status.tsx';
 import { Lead } from '../ui/table.tsx';
 
 export function Secrets({ tenant }: PageProps): VNode {
+  const owners = new Map([...useSubscriptionNames(tenant), ...useSourceNames(tenant)]);
+  const lead = ({ name }: { name: string }) => {
+    const owner = owners.get(name.replace(/^(subscriptions|sources)\//, ''));
+    return <Lead href={pathTo(tenant, `/secrets/${name}`)} title={owner ?? name} detail={owner && name} />;
+  };
   const command = curl('PUT', `/v1/tenants/${tenant}/secrets/partners/token`, { value: 'CHANGE-ME' });
   const about = 'Signing secrets appear here by themselves. Add your own to use them in headers.';
   return (
     <Page
       title="Secrets"
-      about="Versioned, and sealed under this tenant’s key."
+      about="Versioned, and sealed under this tenant's key."
       actions={<Action label="New secret" icon="plus" look="primary" asks={newSecret(tenant)} />}
     >
       <List
@@ -23,7 +29,7 @@ export function Secrets({ tenant }: PageProps): VNode {
         filters={[{ name: 'name', label: 'Name contains' }]}
         keyOf={({ name }) => name}
         columns={[
-          ['Secret', ({ name }) => <Lead href={pathTo(tenant, `/secrets/${name}`)} title={name} />, 'main'],
+          ['Secret', lead, 'main'],
           ['Current version', (row) => <code>{row.currentVersion}</code>],
           ['Versions', (row) => row.versionCount],
           ['Changed', (row) => <Time at={row.updatedAt} />],

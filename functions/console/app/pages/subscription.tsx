@@ -7,7 +7,7 @@ import { type Names, subscriptionLabel, useSourceNames } from '../state/names.ts
 import { api, isPortal } from '../state/session.ts';
 import { duration, words } from '../text/format.ts';
 import { Action } from '../ui/action.tsx';
-import { Id } from '../ui/copy.tsx';
+import { Id, Snippet } from '../ui/copy.tsx';
 import { deliveryColumns } from '../ui/deliveries.tsx';
 import type { Outcome } from '../ui/dialog.tsx';
 import { List } from '../ui/list.tsx';
@@ -159,7 +159,7 @@ function Signing({ tenant, subscription: { id, signature, secretName, publicKey 
       <Facts
         rows={[
           ['Scheme', signature],
-          ['Public key', publicKey && <Id id={publicKey} />],
+          ['Public key', publicKey && <Snippet text={publicKey} label="public key" />],
           ['Secret', !isPortal && <a href={pathTo(tenant, `/secrets/${secretName}`)}>See its versions</a>],
         ]}
       />

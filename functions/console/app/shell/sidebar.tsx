@@ -51,12 +51,14 @@ export function Sidebar({ caller, tenant }: { caller: Session; tenant: string })
     if (tenant) setLastSeen(tenant);
   }, [pathname]);
 
+  // For a key that is bound to a tenant, the deployment's addresses show that tenant.
+  const here = caller.tenant && pathname === '/' ? pathTo(caller.tenant) : pathname;
   function links(items: Item[], base = ''): VNode[] {
     return items
       .filter(([, , , allowed]) => allowed())
       .map(([path, label, icon]) => {
         const href = base + path;
-        const isCurrent = pathname === href || Boolean(base && path && pathname.startsWith(`${href}/`));
+        const isCurrent = here === href || Boolean(base && path && pathname.startsWith(`${href}/`));
         return (
           <a key={href} href={href} aria-current={isCurrent ? 'page' : undefined}>
             <Icon name={icon} />
@@ -79,6 +81,7 @@ export function Sidebar({ caller, tenant }: { caller: Session; tenant: string })
           <Icon name="mark" />
         </span>
         Sealpost
+        <span class="clip">{tenants.get(tenant)}</span>
         <button type="button" class="button menu" aria-expanded={open} onClick={() => setOpen(!open)}>
           <Icon name="menu" />
           Menu

@@ -11,9 +11,9 @@ export function count(value: number): string {
 }
 
 export function duration(ms: number): string {
-  if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (ms < 1000) return `${Math.round(ms)}\u00a0ms`;
   const [size, unit] = ms < 60_000 ? [1000, 's'] : ms < 3_600_000 ? [60_000, 'min'] : [3_600_000, 'h'];
-  return `${Number((ms / size).toFixed(1))} ${unit}`;
+  return `${Number((ms / size).toFixed(1))}\u00a0${unit}`;
 }
 
 export function bytes(size: number): string {

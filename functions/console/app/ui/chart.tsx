@@ -30,11 +30,17 @@ export function Chart({ title, kind, times, series, format, top: fixedTop }: Pro
 
   const bars = ({ values }: Series, layer: number) =>
     values.map((_, x) => `M${x + 0.15} ${y(stacked(x, layer))}h.7V${y(stacked(x, layer + 1))}h-.7z`).join('');
-  // "h0" makes a dot of a value that has no neighbour.
   const line = ({ values }: Series) =>
     values
       .map((value, x) =>
-        value === null ? '' : `${(values[x - 1] ?? null) === null ? 'M' : 'L'}${x + 0.5} ${y(value)}h0`,
+        value === null ? '' : `${(values[x - 1] ?? null) === null ? 'M' : 'L'}${x + 0.5} ${y(value)}`,
+      )
+      .join('');
+  // A value with no neighbour has no line to be on.
+  const dots = ({ values }: Series) =>
+    values
+      .map((value, x) =>
+        value === null || (values[x - 1] ?? values[x + 1] ?? null) !== null ? '' : `M${x + 0.5} ${y(value)}h0`,
       )
       .join('');
 
@@ -73,6 +79,8 @@ export function Chart({ title, kind, times, series, format, top: fixedTop }: Pro
               d={kind === 'bars' ? bars(each, layer) : line(each)}
             />
           ))}
+          {kind === 'lines' &&
+            series.map((each) => <path key={each.label} class={`lines dots ${each.color}`} d={dots(each)} />)}
         </svg>
         {/* Unseen, it lets arrow keys and screen readers step through the times. */}
         <input

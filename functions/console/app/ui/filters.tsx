@@ -29,10 +29,12 @@ function Filter({ field, value }: { field: Field; value: string }): VNode {
   const { name, label, kind, options = [], placeholder } = field;
   const id = `filter-${name}`;
   function onChange({ target }: Event): void {
-    const text = (target as HTMLInputElement).value.trim();
-    setQuery({ [name]: kind === 'time' ? isoTime(text) : text });
+    const input = target as HTMLInputElement;
+    const text = kind === 'time' ? isoTime(input.value) : input.value.trim();
+    input.dataset.shown = text;
+    setQuery({ [name]: text });
   }
-  // Set only when the address changes, so that a list that reloads does not wipe what is being typed.
+  // Set only when something else changes the address, so that nothing wipes what is being typed.
   function follow(input: HTMLInputElement | null): void {
     if (!input || input.dataset.shown === value) return;
     input.dataset.shown = value;

@@ -45,13 +45,13 @@ export function Page({ title, about, badge, actions, back, children }: Section &
   );
 }
 
-export function Card({ title, about, badge, actions, children }: Section): VNode {
+export function Card({ title, href, about, badge, actions, children }: Section & { href?: string }): VNode {
   return (
     <section class="card">
       <div class="card-head">
         <div>
           <div class="titled">
-            <h2>{title}</h2>
+            <h2>{href ? <a href={href}>{title}</a> : title}</h2>
             {badge}
           </div>
           {about && <p class="muted">{about}</p>}

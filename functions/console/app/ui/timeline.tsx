@@ -28,11 +28,6 @@ export function Timeline({ tenant, delivery, names }: { tenant: string; delivery
 
   const actions = (
     <>
-      {subscriptionId && names.has(subscriptionId) && (
-        <a class="button quiet" href={pathTo(tenant, `/subscriptions/${subscriptionId}`)}>
-          Subscription
-        </a>
-      )}
       {!isPortal && (status === 'pending' || status === 'failed') && <Action label="Cancel" asks={cancel} />}
       {status !== 'pending' && <Retry tenant={tenant} delivery={delivery} />}
     </>
@@ -40,6 +35,9 @@ export function Timeline({ tenant, delivery, names }: { tenant: string; delivery
   return (
     <Card
       title={recipientOf(delivery, names)}
+      href={
+        subscriptionId && names.has(subscriptionId) ? pathTo(tenant, `/subscriptions/${subscriptionId}`) : undefined
+      }
       badge={<DeliveryBadge delivery={delivery} />}
       about={explainDelivery(delivery)}
       actions={actions}
