@@ -18,7 +18,7 @@ interface Section {
   children?: ComponentChildren;
 }
 
-export function Page({ title, about, badge, actions, back, children }: Section & { back?: [string, string] }): VNode {
+export function Page({ title, back, children, ...rest }: Section & { back?: [string, string] }): VNode {
   useEffect(() => {
     document.title = `${title} · ${isPortal ? 'Webhooks' : 'Sealpost'}`;
   }, [title]);
@@ -30,36 +30,33 @@ export function Page({ title, about, badge, actions, back, children }: Section &
           {back[1]}
         </a>
       )}
-      <div class="page-head">
-        <div>
-          <div class="titled">
-            <h1>{title}</h1>
-            {badge}
-          </div>
-          {about && <p class="muted">{about}</p>}
-        </div>
-        <div class="actions">{actions}</div>
-      </div>
+      <Head {...rest} class="page-head" heading={<h1>{title}</h1>} />
       {children}
     </>
   );
 }
 
-export function Card({ title, href, about, badge, actions, children }: Section & { href?: string }): VNode {
+export function Card({ title, href, children, ...rest }: Section & { href?: string }): VNode {
   return (
     <section class="card">
-      <div class="card-head">
-        <div>
-          <div class="titled">
-            <h2>{href ? <a href={href}>{title}</a> : title}</h2>
-            {badge}
-          </div>
-          {about && <p class="muted">{about}</p>}
-        </div>
-        <div class="actions">{actions}</div>
-      </div>
+      <Head {...rest} class="card-head" heading={<h2>{href ? <a href={href}>{title}</a> : title}</h2>} />
       {children}
     </section>
+  );
+}
+
+function Head(props: Omit<Section, 'title'> & { class: string; heading: VNode }): VNode {
+  return (
+    <div class={props.class}>
+      <div>
+        <div class="titled">
+          {props.heading}
+          {props.badge}
+        </div>
+        {props.about && <p class="muted">{props.about}</p>}
+      </div>
+      <div class="actions">{props.actions}</div>
+    </div>
   );
 }
 
