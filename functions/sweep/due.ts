@@ -35,7 +35,10 @@ export async function enqueueDue(run: Run): Promise<DueEntry[]> {
     }
   };
   // All shards at once, so that a backlog in one delays no other.
-  await pMap(upTo(DUE_SHARDS), (shard) => run.isolated('due shard', () => sweepShard(shard)));
+  await pMap(
+    upTo(DUE_SHARDS).filter((shard) => run.owns(shard)),
+    (shard) => run.isolated('due shard', () => sweepShard(shard)),
+  );
   return jobs;
 }
 

@@ -1,5 +1,6 @@
 import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
+import * as z from 'zod/mini';
 import { SECOND } from '../../shared/domain/time.ts';
 import { withMetrics } from '../../shared/runtime/metrics.ts';
 import { connect } from '../../shared/runtime/services.ts';
@@ -8,8 +9,13 @@ import { sweep } from './sweep.ts';
 /** Time for the steps under way to finish and save their place. */
 const WIND_DOWN = 10 * SECOND;
 
+/** The schedule's input. An invocation by hand needs none, and does all the work. */
+const shareSchema = z.object({ part: z._default(z.int(), 0), parts: z._default(z.int(), 1) });
+
 const services = connect(process.env);
 
 export const handler: (event: unknown, context: Context) => Promise<void> = middy<unknown, void>().handler(
-  withMetrics((_event, context) => sweep(services, Date.now() + context.getRemainingTimeInMillis() - WIND_DOWN)),
+  withMetrics((event, context) =>
+    sweep(services, shareSchema.parse(event), Date.now() + context.getRemainingTimeInMillis() - WIND_DOWN),
+  ),
 );

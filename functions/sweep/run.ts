@@ -2,9 +2,16 @@ import { fault, log } from '../../shared/runtime/log.ts';
 import type { Services } from '../../shared/runtime/services.ts';
 import { Ledger } from '../../shared/store/tallies.ts';
 
-/** One invocation of the sweep: its deadline, and what it has done so far. */
+/** Which of the invocations that run side by side this is, from 0. */
+export interface Share {
+  part: number;
+  parts: number;
+}
+
+/** One invocation of the sweep: its share, its deadline, and what it has done so far. */
 export class Run {
   readonly services: Services;
+  readonly share: Share;
   readonly deadline: number;
   readonly ledger: Ledger = new Ledger();
   readonly counts: Record<'enqueued' | 'checked' | 'orphans' | 'jobs' | 'faults', number> = {
@@ -17,13 +24,18 @@ export class Run {
   /** How long the most overdue work had been waiting for it. */
   lagMs = 0;
 
-  constructor(services: Services, deadline: number) {
+  constructor(services: Services, share: Share, deadline: number) {
     this.services = services;
+    this.share = share;
     this.deadline = deadline;
   }
 
   get isOutOfTime(): boolean {
     return Date.now() >= this.deadline;
+  }
+
+  owns(number: number): boolean {
+    return number % this.share.parts === this.share.part;
   }
 
   sawWorkDueAt(time: number): void {

@@ -11,20 +11,23 @@ import type { DueEntry } from '../../shared/store/due.ts';
 import { spaceIn } from '../../shared/store/keys.ts';
 import { measureBacklog } from './backlog.ts';
 import { enqueueDue } from './due.ts';
-import { Run } from './run.ts';
+import { Run, type Share } from './run.ts';
 import { checkWindows } from './windows.ts';
 
 const standingJobs = new Cache<void>({ maxAgeMs: DAY, maxEntries: 1 });
 
 /** Everything it works from is in the table, so it needs no memory of earlier runs and any outage only delays it. */
-export async function sweep(services: Services, deadline: number): Promise<void> {
-  const run = new Run(services, deadline);
-  await run.isolated('standing jobs', () =>
-    standingJobs.get('expire_bodies', () => startSystemJob(services, 'expire_bodies', undefined, 'job_EXPIRE')),
-  );
-  await run.isolated('unlockers', () => resumeRewrap(services));
+export async function sweep(services: Services, share: Share, deadline: number): Promise<void> {
+  const run = new Run(services, share, deadline);
+  const leads = run.owns(0);
+  if (leads) {
+    await run.isolated('standing jobs', () =>
+      standingJobs.get('expire_bodies', () => startSystemJob(services, 'expire_bodies', undefined, 'job_EXPIRE')),
+    );
+    await run.isolated('unlockers', () => resumeRewrap(services));
+  }
   await Promise.all([checkWindows(run), enqueueDue(run).then((jobs) => runJobs(run, jobs))]);
-  await run.isolated('backlog', async () => measure('backlog', await measureBacklog(services.db)));
+  if (leads) await run.isolated('backlog', async () => measure('backlog', await measureBacklog(services.db)));
 
   count('orphans', run.counts.orphans);
   measure('sweepLag', run.lagMs);

@@ -7,7 +7,7 @@ import { adoptOrphans } from '../../shared/pipeline/orphans.ts';
 import { tallyOf, uncheckedRange } from '../../shared/pipeline/window-tally.ts';
 import { readRowsBeside } from '../../shared/store/deliveries.ts';
 import { readShard, type StoredEvent } from '../../shared/store/events.ts';
-import { upTo } from '../../shared/store/keys.ts';
+import { spread, upTo } from '../../shared/store/keys.ts';
 import { chunks } from '../../shared/store/streams.ts';
 import { getTenantOf } from '../../shared/store/tenants.ts';
 import {
@@ -26,9 +26,11 @@ const EVENTS_PER_STEP = 250;
 export async function checkWindows(run: Run): Promise<void> {
   const until = Date.now() - ORPHAN_AFTER;
   const sweepShard = async (shard: number) => {
-    for await (const windows of chunks(readWindows(run.services.db, shard, until), 8)) {
+    for await (const windows of chunks(readWindows(run.services.db, shard, until), 8 * run.share.parts)) {
       if (run.isOutOfTime) return;
-      await pMap(windows, (window) => run.isolated('window', () => checkWindow(run, window, until)));
+      // Shared out by log shard, so that even one tenant's log is checked by several.
+      const own = windows.filter((window) => run.owns(spread(window.space, 1024) + window.shard));
+      await pMap(own, (window) => run.isolated('window', () => checkWindow(run, window, until)));
       await run.ledger.flush(run.services.db);
     }
   };

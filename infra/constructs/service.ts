@@ -1,5 +1,5 @@
 import { Duration, Stack } from 'aws-cdk-lib';
-import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
+import { Rule, RuleTargetInput, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
@@ -11,6 +11,10 @@ import { Api } from './api.ts';
 import type { Data } from './data.ts';
 import { createFunction } from './function.ts';
 import { permissions } from './permissions.ts';
+
+/** The sweep reads all that is delivered, so it runs in more parts as delivery is given more workers. */
+const WORKERS_PER_SWEEP = 20;
+const MOST_SWEEPS = 32;
 
 export interface ServiceProps {
   data: Data;
@@ -74,10 +78,14 @@ export class Service extends Construct {
     // The next minute's run is the retry, so failed or throttled runs must not pile up.
     const minute = Duration.minutes(1);
     this.functions.sweep.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: minute });
-    new Rule(this, 'SweepSchedule', {
-      schedule: Schedule.rate(minute),
-      targets: [new LambdaFunction(this.functions.sweep, { retryAttempts: 0, maxEventAge: minute })],
-    });
+    const parts = Math.min(Math.ceil(settings.concurrency / WORKERS_PER_SWEEP), MOST_SWEEPS);
+    for (let part = 0; part < parts; part++) {
+      const event = RuleTargetInput.fromObject({ part, parts });
+      new Rule(this, `SweepSchedule${part || ''}`, {
+        schedule: Schedule.rate(minute),
+        targets: [new LambdaFunction(this.functions.sweep, { event, retryAttempts: 0, maxEventAge: minute })],
+      });
+    }
   }
 
   private environment(data: Data, settings: Settings, keyArn: string, keyArns: string[]): Record<string, string> {

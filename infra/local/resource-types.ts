@@ -29,7 +29,7 @@ export interface RunTypes {
     FunctionResponseTypes?: string[];
     ScalingConfig?: { MaximumConcurrency?: number };
   };
-  'AWS::Events::Rule': { ScheduleExpression?: string; Targets: { Arn: string }[] };
+  'AWS::Events::Rule': { ScheduleExpression?: string; Targets: { Arn: string; Input?: string }[] };
   'AWS::ApiGatewayV2::Api': object;
   'AWS::ApiGatewayV2::Stage': { DefaultRouteSettings?: { ThrottlingRateLimit: number; ThrottlingBurstLimit: number } };
   'AWS::ApiGatewayV2::Route': { RouteKey: string; Target: string };

@@ -70,8 +70,8 @@ export async function startLocal(options: LocalOptions): Promise<LocalRun> {
     cleanup.defer(async () => void (await Promise.all([gateway.drain(), ...mappings.map((each) => each.pause())])));
 
     for (const { properties } of options.schedules === false ? [] : deployment.resources('AWS::Events::Rule')) {
-      for (const { Arn } of properties.Targets) {
-        cleanup.defer(startSchedule(properties.ScheduleExpression, findFunction(functions, Arn)));
+      for (const { Arn, Input } of properties.Targets) {
+        cleanup.defer(startSchedule(properties.ScheduleExpression, findFunction(functions, Arn), Input));
       }
     }
     for (const mapping of mappings) mapping.resume();

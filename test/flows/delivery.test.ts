@@ -111,6 +111,21 @@ describe('retries', () => {
     await tenant.reaches(orphan, { status: 'success', attemptCount: 1 });
   });
 
+  test('sweeps that run in parts find each orphan once between them', async () => {
+    await tenant.subscribe({ url: receiver.url });
+    await stack.mapping.pause();
+    await times(12, () => tenant.send());
+    await stack.purgeQueue();
+    await stack.elapse(3 * MINUTE);
+    await Promise.all([0, 1, 2].map((part) => stack.invoke('sweep', { part, parts: 3 })));
+    const adoptions = stack.calls.filter(
+      ({ function: caller, input }) => caller === 'sweep' && input.Item?.pk.S.startsWith(`DELIVERIES#${tenant.id}.`),
+    );
+    expect(adoptions).toHaveLength(12);
+    stack.mapping.resume();
+    await receiver.waitFor(12);
+  });
+
   test('a queue that is only behind causes no duplicates, however often the sweep steps in', async () => {
     await tenant.subscribe({ url: receiver.url });
     await stack.mapping.pause();
@@ -232,6 +247,20 @@ describe('fairness', () => {
       await stack.elapse(91_000);
     }
     for (const delivery of deliveries) await tenant.reaches(delivery, { status: 'success', attemptCount: 1 });
+  });
+
+  test('traffic far above a rate limit does not hammer its item', async () => {
+    await tenant.subscribe({ url: receiver.url, rateLimit: { perSecond: 0.01 } });
+    await stack.mapping.pause();
+    await times(10, () => tenant.send());
+    stack.mapping.resume();
+    await receiver.waitFor(1);
+    await stack.mapping.pause();
+    const writes = stack.calls.filter(({ input }) =>
+      (input.Item ?? input.Key)?.pk?.S.startsWith(`RATES#${tenant.id}.`),
+    );
+    // One takes the turn and one is told no. The other eight do not ask.
+    expect(writes).toHaveLength(1 + 3);
   });
 
   test("a paused subscription's backlog drains at a bounded rate once it is resumed", async () => {

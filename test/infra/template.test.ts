@@ -140,6 +140,12 @@ describe('the service stack', () => {
     });
   });
 
+  it('sweeps in more parts when delivery has more workers', () => {
+    const rules = synth({ concurrency: 50 }).all('Events::Rule');
+    const inputs = rules.map(({ properties }) => JSON.parse(properties.Targets[0].Input));
+    expect(inputs).toEqual([0, 1, 2].map((part) => ({ part, parts: 3 })));
+  });
+
   it("throttles its routes, and logs nothing that could hold a source's token", () => {
     const routeKeys = standard.all('ApiGatewayV2::Route').map(({ properties }) => properties.RouteKey);
     const stage = standard.one('ApiGatewayV2::Stage').properties;

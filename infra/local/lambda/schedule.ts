@@ -21,11 +21,11 @@ export function scheduledEvent(): object {
 }
 
 /** Invokes the function at the rate given, and once now for what fell due while nothing ran. Gives a way to stop. */
-export function startSchedule(expression: string | undefined, target: LocalFunction): () => void {
+export function startSchedule(expression: string | undefined, target: LocalFunction, input?: string): () => void {
   const [, count, unit = ''] = /^rate\((\d+) (minute|hour|day)s?\)$/.exec(expression ?? '') ?? [];
   const unitMs = UNIT_MS[unit];
   if (!unitMs) throw new LocalError(`The runner knows rate schedules only, and ${target.spec.name} has ${expression}.`);
-  const fire = () => void target.invoke(scheduledEvent());
+  const fire = () => void target.invoke(input === undefined ? scheduledEvent() : JSON.parse(input));
   const timer = setInterval(fire, Number(count) * unitMs);
   fire();
   return () => clearInterval(timer);
