@@ -1,7 +1,7 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Client, createClient } from '../../shared/sdk/client.ts';
 import { loadDotenv } from '../config/environment.ts';
+import { readRunNote } from '../local/run-note.ts';
 import type { Context } from './command.ts';
 import { CliError } from './errors.ts';
 
@@ -9,8 +9,6 @@ export interface Connection {
   url: string;
   key: string | undefined;
 }
-
-type Place = Pick<Context, 'cwd' | 'env'>;
 
 export function connect(context: Context): Client {
   return createClient(connectionOf(context));
@@ -33,27 +31,9 @@ export function connectionOf(context: Context): Connection {
   );
 }
 
-/** Leaves a note in the data folder, for as long as this process lives, by which other commands find the run. */
-export function announceLocalRun(place: Place, connection: Connection): void {
-  const path = notePath(place);
-  writeFileSync(path, JSON.stringify({ ...connection, pid: process.pid }), { mode: 0o600 });
-  process.on('exit', () => rmSync(path, { force: true }));
-}
-
-function findLocalRun({ cwd, env }: Place): Connection | undefined {
-  try {
-    // `dev` loads `.env`, which may move the data folder.
-    const local = { ...env };
-    loadDotenv(cwd, local, false);
-    const { url, key, pid } = JSON.parse(readFileSync(notePath({ cwd, env: local }), 'utf8'));
-    // Throws if the run was killed and left its note behind.
-    process.kill(pid, 0);
-    return /^http:\/\/127\.0\.0\.1:\d+$/.test(url) ? { url, key } : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function notePath({ cwd, env }: Place): string {
-  return resolve(cwd, env.SEALPOST_DATA_DIR?.trim() || '.sealpost', 'run.json');
+function findLocalRun({ cwd, env }: Context): Connection | undefined {
+  // A local run loads `.env`, which may move the data folder.
+  const local = { ...env };
+  loadDotenv(cwd, local, false);
+  return readRunNote(resolve(cwd, local.SEALPOST_DATA_DIR?.trim() || '.sealpost'));
 }

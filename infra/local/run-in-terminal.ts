@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
 import { queueUrl } from './engines/engines.ts';
+import { leaveRunNote } from './run-note.ts';
 import { type LocalOptions, type LocalRun, startLocal } from './start.ts';
 
 /** npm passes on the Ctrl-C that the terminal also sent to us, so one key press can arrive twice. */
@@ -19,6 +20,7 @@ export async function runInTerminal(options: LocalOptions): Promise<LocalRun> {
   });
   stopOnSignal(starting);
   const run = await starting;
+  leaveRunNote(options.dataDir, { url: run.url, key: run.adminKey });
   console.log(banner(run, options));
   return run;
 }

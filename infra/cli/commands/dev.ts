@@ -1,7 +1,6 @@
 import { loadSettings } from '../../config/settings.ts';
 import { optionsFromEnvironment } from '../../local/environment.ts';
 import type { Command } from '../command.ts';
-import { announceLocalRun } from '../connect.ts';
 
 export const dev: Command = {
   usage: 'dev',
@@ -18,7 +17,6 @@ export const dev: Command = {
     // Loaded on use, like the CDK: the engines would slow down every other command.
     const { runInTerminal } = await import('../../local/run-in-terminal.ts');
     const { url, adminKey } = await runInTerminal({ ...local, settings });
-    announceLocalRun(context, { url, key: adminKey });
     terminal.item({ url, adminKey }, ['Or, in another terminal in this folder:', '  npx sealpost doctor', '']);
   },
 };
