@@ -5,7 +5,7 @@ import { DAY, HOUR, SECOND } from './time.ts';
 const DEFAULT_SCHEDULE_SECONDS = [5, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400];
 const DEFAULT_BACKOFF = { initialBackoffMs: SECOND, factor: 2, maxBackoffMs: HOUR };
 const JITTER = 0.1;
-export const RETRY_AFTER_CAP: number = DAY;
+const RETRY_AFTER_CAP = DAY;
 
 /** Lambda's loop detection is off for `deliver`, so this is what ends a chain of retries whatever its policy. */
 export const RETRY_AGE_CAP: number = 30 * DAY;

@@ -30,7 +30,7 @@ export interface Received {
   sentAt: number;
 }
 
-export class QueueError extends Error {
+class QueueError extends Error {
   override readonly name = 'QueueError';
 }
 

@@ -85,11 +85,7 @@ export function deliveryCell(db: Db, space: Space, id: DeliveryId): Cell<Deliver
   };
 }
 
-export async function getDeliveries(
-  db: Db,
-  space: Space,
-  ids: DeliveryId[],
-): Promise<(Stored<Delivery> | undefined)[]> {
+async function getDeliveries(db: Db, space: Space, ids: DeliveryId[]): Promise<(Stored<Delivery> | undefined)[]> {
   const items = await db.events.getMany<Item>(ids.map((id) => keyOf(space, id)));
   return items.map((item) => item && fromItem(item));
 }

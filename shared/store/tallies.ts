@@ -11,7 +11,7 @@ import { plainCell, revise } from './revisions.ts';
 import type { Db, Key } from './table.ts';
 
 /** The periods that are tallied, and how long each one's item is kept. */
-export const PERIODS: Record<Period, { length: number; keptFor: number }> = {
+const PERIODS: Record<Period, { length: number; keptFor: number }> = {
   MINUTE: { length: MINUTE, keptFor: 2 * HOUR },
   HOUR: { length: HOUR, keptFor: 8 * DAY },
 };

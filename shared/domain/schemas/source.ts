@@ -15,7 +15,7 @@ const headerName = z.string().trim().toLowerCase().max(100).regex(HEADER_NAME, '
 const fieldPath = lineSchema(200);
 const rateLimit = z.strictObject({ perSecond: z.number().min(0.01).max(LIMITS.ratePerSecond) });
 
-export const sourceOptionsSchema = z
+const sourceOptionsSchema = z
   .strictObject({
     toleranceSeconds: z
       .int()
@@ -74,7 +74,6 @@ export const sourceChange = z
     status: sourceStatusSchema,
   })
   .partial();
-export type SourceChange = z.output<typeof sourceChange>;
 
 /** A change does not name its provider, so whoever applies one checks its options with this. */
 export function sourceOptionsFault(

@@ -120,7 +120,7 @@ export const subscriptionChange = z
   .partial();
 export type SubscriptionChange = z.output<typeof subscriptionChange>;
 
-export const disabledReasonSchema = z.enum(['by_request', 'gone', 'failing']);
+const disabledReasonSchema = z.enum(['by_request', 'gone', 'failing']);
 export type DisabledReason = z.output<typeof disabledReasonSchema>;
 
 export const subscriptionView = z
