@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../shared/domain/limits.ts';
+import { ORIGIN } from '../shared/domain/names.ts';
 
 /** The periods that CloudWatch Logs accepts. */
 const LOG_RETENTION_DAYS = [
@@ -19,9 +20,7 @@ const queueArn = arn('sqs', '[\\w-]{1,80}(\\.fifo)?', 'arn:aws:sqs:us-east-1:123
 const certificateArn = arn('acm', 'certificate/[\\w-]+', 'arn:aws:acm:us-east-1:123456789012:certificate/ID');
 
 const cidr = z.union([z.cidrv4(), z.cidrv6()], 'must be a CIDR range such as 10.0.0.0/8 or fd00::/8');
-const origin = z
-  .string()
-  .regex(/^https?:\/\/[A-Za-z0-9.-]+(:\d{1,5})?$/, 'must be an origin with no path, such as https://app.example.com');
+const origin = z.string().regex(ORIGIN, 'must be an origin with no path, such as https://app.example.com');
 
 /** What an operator can set for one deployment. */
 export const settingsSchema = z.strictObject({

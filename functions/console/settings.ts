@@ -1,7 +1,4 @@
-import { ENV } from '../../shared/domain/names.ts';
-
-/** These go into a header, where a space, a semicolon or a wildcard would widen the policy. */
-const ORIGIN = /^https?:\/\/[A-Za-z0-9.-]+(:\d{1,5})?$/;
+import { ENV, ORIGIN } from '../../shared/domain/names.ts';
 
 export interface ConsoleSettings {
   portalOrigins: string[];

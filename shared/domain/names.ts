@@ -38,6 +38,9 @@ export const ENV = {
   portalOrigins: 'SEALPOST_PORTAL_ORIGINS',
 } as const;
 
+/** An entry of `portalOrigins`. It goes into a Content-Security-Policy header, so nothing looser will do. */
+export const ORIGIN: RegExp = /^https?:\/\/[A-Za-z0-9.-]+(:\d{1,5})?$/;
+
 /** Our CloudWatch metrics. None has a dimension, so each is billed once per deployment. */
 export const METRICS = {
   accepted: 'EventsAccepted',
