@@ -19,7 +19,10 @@ interface IndexWrite {
   item?: object;
 }
 
+type Found = (error: Error | null, table?: Table & { TableStatus: string }) => void;
+
 interface DynaliteInternals {
+  create(options: object): { getTable(name: string, ...rest: [Found] | [boolean, Found]): void };
   createKey(item: Item, table: Table): string;
   getIndexActions(indexes: object[], before: Item, after: Item, table: Table): Record<'puts' | 'deletes', IndexWrite[]>;
   updateIndexes(
@@ -49,6 +52,24 @@ internals.updateIndexes = (store, table, before, after, done) => {
     [...writes, write(`item-${table.TableName}~${internals.createKey(after ?? before, table)}`, after)],
     done,
   );
+};
+
+// dynalite reads a table's definition from disk for every request. Ours never change once they are active.
+const { create } = internals;
+internals.create = (options) => {
+  const store = create(options);
+  const { getTable } = store;
+  const active = new Map<string, Parameters<Found>[1]>();
+  store.getTable = (name, ...rest) => {
+    if (rest.length === 2) return getTable(name, ...rest);
+    const [found] = rest;
+    if (active.has(name)) return found(null, active.get(name));
+    getTable(name, (error, table) => {
+      if (table?.TableStatus === 'ACTIVE') active.set(name, table);
+      found(error, table);
+    });
+  };
+  return store;
 };
 
 /** Starts dynalite on the given folder, or in memory. */

@@ -1,5 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { EventEmitter } from 'node:events';
+import { DatabaseSync } from 'node:sqlite';
 import { type buildApp, type FauxqsServer, startFauxqs } from 'fauxqs';
 import { REGION } from '../account.ts';
 import { type Listener, LOOPBACK_HOST } from '../loopback.ts';
@@ -53,7 +54,7 @@ export async function startSqsS3(dataDir: string): Promise<SqsS3> {
 
   // fauxqs builds its server before its first `await`, so no other server can be caught here.
   subscribe(FASTIFY_CREATED, adapt);
-  const starting = startFauxqs({ port: 0, logger: false, dataDir, defaultRegion: REGION });
+  const starting = withoutFsync(() => startFauxqs({ port: 0, logger: false, dataDir, defaultRegion: REGION }));
   unsubscribe(FASTIFY_CREATED, adapt);
   const server = await starting;
   if (!app) {
@@ -78,6 +79,19 @@ export async function startSqsS3(dataDir: string): Promise<SqsS3> {
       return response.json();
     },
   };
+}
+
+/** SQLite would wait for the disk three times a message. This still survives a kill, which is all that dynalite does. */
+function withoutFsync<Result>(open: () => Result): Result {
+  const { exec } = DatabaseSync.prototype;
+  DatabaseSync.prototype.exec = function (sql) {
+    exec.call(this, `PRAGMA synchronous = NORMAL; ${sql}`);
+  };
+  try {
+    return open();
+  } finally {
+    DatabaseSync.prototype.exec = exec;
+  }
 }
 
 /** fauxqs has no setting for the address it listens on, and takes all of them. */
