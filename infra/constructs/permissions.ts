@@ -29,8 +29,8 @@ export function permissions(resources: Resources): Record<FunctionName, PolicySt
 
   return {
     ingest: [
-      ...table(data.configTable, READ),
-      ...table(data.eventsTable, [...READ, ...WRITE]),
+      ...table(data.configTable, ['GetItem', 'Query']),
+      ...table(data.eventsTable, ['GetItem', 'Query', ...WRITE]),
       ...objects('PutObject'),
       ...allow('sqs', ['SendMessage'], [queue.queueArn]),
       ...unwrap(),
@@ -39,28 +39,24 @@ export function permissions(resources: Resources): Record<FunctionName, PolicySt
     deliver: [
       ...table(data.configTable, [...READ, ...WRITE]),
       ...table(data.eventsTable, [...READ, ...WRITE, 'DeleteItem']),
-      ...objects('GetObject', 'PutObject'),
+      ...objects('GetObject'),
       ...listBucket(),
-      ...allow(
-        'sqs',
-        ['SendMessage', 'ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'],
-        [queue.queueArn],
-      ),
+      ...allow('sqs', ['SendMessage', 'ReceiveMessage', 'DeleteMessage', 'GetQueueAttributes'], [queue.queueArn]),
       ...allow('sqs', ['SendMessage'], settings.allowedQueues),
       ...unwrap(),
     ],
     sweep: [
-      ...table(data.configTable, [...READ, ...WRITE, ...DELETE]),
+      ...table(data.configTable, [...READ, 'PutItem', ...DELETE]),
       ...table(data.eventsTable, [...READ, ...WRITE, ...DELETE]),
-      ...objects('GetObject', 'DeleteObject'),
+      ...objects('DeleteObject'),
       ...listBucket(),
-      ...allow('sqs', ['SendMessage', 'GetQueueAttributes'], [queue.queueArn]),
+      ...allow('sqs', ['SendMessage'], [queue.queueArn]),
       ...wrapAndUnwrap(),
     ],
     admin: [
       ...table(data.configTable, [...READ, ...WRITE, ...DELETE]),
       ...table(data.eventsTable, [...READ, ...WRITE, ...DELETE]),
-      ...objects('GetObject', 'PutObject', 'DeleteObject'),
+      ...objects('GetObject', 'DeleteObject'),
       ...listBucket(),
       ...allow('sqs', ['SendMessage', 'GetQueueAttributes'], [queue.queueArn]),
       ...allow(
