@@ -1,9 +1,11 @@
+import { writeLine } from './output.ts';
+
 type Fields = Record<string, unknown>;
 type Write = (message: string, fields?: Fields) => void;
 
 /** Log bytes are billed per event, so a line holds nothing that its log group or stream already says. */
 function writer(level: string): Write {
-  return (message, fields) => void process.stdout.write(`${JSON.stringify({ level, message, ...fields })}\n`);
+  return (message, fields) => writeLine({ level, message, ...fields });
 }
 
 /** One line of JSON. Give it ids, counts and codes: bodies, metadata, URLs and secrets never go in. */

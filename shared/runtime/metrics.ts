@@ -1,4 +1,5 @@
 import { ENV, METRICS, type MetricName, metricNamespace } from '../domain/names.ts';
+import { flushLines, writeLine } from './output.ts';
 
 /** The most values of one metric that CloudWatch takes from one line. */
 const VALUES_PER_LINE = 100;
@@ -17,11 +18,14 @@ export function measure(name: MetricName, value: number): void {
   if (values.push(value) === VALUES_PER_LINE) flush();
 }
 
-/** Writes what the invocation counted and measured as it ends, in one line. */
+/** Writes what the invocation counted and measured as it ends, in one line, and any log lines still held. */
 export function withMetrics<Input extends unknown[], Result>(
   handler: (...input: Input) => Promise<Result>,
 ): (...input: Input) => Promise<Result> {
-  return (...input) => handler(...input).finally(flush);
+  return (...input) =>
+    handler(...input)
+      .finally(flush)
+      .finally(flushLines);
 }
 
 /** CloudWatch's embedded metric format, with no dimension and no optional key: its bytes are billed per event. */
@@ -34,7 +38,5 @@ function flush(): void {
   };
   const values = [...pending].map(([name, list]) => [METRICS[name], list.length === 1 ? list[0] : list]);
   pending.clear();
-  const line = { _aws: { Timestamp: Date.now(), CloudWatchMetrics: [directive] }, ...Object.fromEntries(values) };
-  // Lambda wraps what `console.log` writes in JSON of its own, in which CloudWatch finds no metrics.
-  process.stdout.write(`${JSON.stringify(line)}\n`);
+  writeLine({ _aws: { Timestamp: Date.now(), CloudWatchMetrics: [directive] }, ...Object.fromEntries(values) });
 }

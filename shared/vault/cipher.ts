@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, createSecretKey } from 'node:crypto';
 
 const ALGORITHM = 'aes-256-gcm';
 export const KEY_BYTES = 32;
@@ -21,15 +21,20 @@ export function framed(...parts: (string | Uint8Array)[]): Buffer {
   );
 }
 
+/** Keys go in as key objects throughout: Node takes three times as long over raw bytes. */
+export function mac(key: Uint8Array, content: Uint8Array | string): Buffer {
+  return createHmac('sha256', createSecretKey(key)).update(content).digest();
+}
+
 export function derive(key: Uint8Array, ...parts: (string | Uint8Array)[]): Buffer {
-  return createHmac('sha256', key)
-    .update(framed(...parts))
-    .digest();
+  return mac(key, framed(...parts));
 }
 
 /** Returns the pieces of the ciphertext, tag last, for the caller to join with whatever precedes them. */
 export function encrypt(key: Uint8Array, nonce: Uint8Array, associated: Uint8Array, plain: Uint8Array[]): Buffer[] {
-  const cipher = createCipheriv(ALGORITHM, key, nonce, { authTagLength: TAG_BYTES }).setAAD(associated);
+  const cipher = createCipheriv(ALGORITHM, createSecretKey(key), nonce, { authTagLength: TAG_BYTES }).setAAD(
+    associated,
+  );
   return [...plain.map((piece) => cipher.update(piece)), cipher.final(), cipher.getAuthTag()];
 }
 
@@ -41,7 +46,7 @@ export function decrypt(
   sealed: Uint8Array,
 ): Buffer | undefined {
   try {
-    const decipher = createDecipheriv(ALGORITHM, key, nonce, { authTagLength: TAG_BYTES });
+    const decipher = createDecipheriv(ALGORITHM, createSecretKey(key), nonce, { authTagLength: TAG_BYTES });
     decipher.setAAD(associated).setAuthTag(sealed.subarray(-TAG_BYTES));
     const plain = decipher.update(sealed.subarray(0, -TAG_BYTES));
     decipher.final();

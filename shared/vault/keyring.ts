@@ -1,8 +1,8 @@
-import { createHmac, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { KIB } from '../domain/limits.ts';
 import type { Space } from '../domain/tenant.ts';
-import { decrypt, derive, encrypt, framed, NONCE_BYTES, SealError } from './cipher.ts';
+import { decrypt, derive, encrypt, framed, mac, NONCE_BYTES, SealError } from './cipher.ts';
 
 /** A header is the format (1 byte), the key's version (2 bytes, big-endian) and a random base nonce. */
 const FORMAT = 1;
@@ -88,7 +88,7 @@ export class Keyring {
   /** A stand-in for `content` that can be compared and looked up. The first key keeps it stable across rotations. */
   digest(purpose: string, content: Uint8Array | string): string {
     const key = derive(this.#key(1), 'digest', this.space, purpose);
-    return createHmac('sha256', key).update(content).digest('base64url');
+    return mac(key, content).toString('base64url');
   }
 
   #newHeader(): Buffer {
