@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 
 const shared = {
   root: join(import.meta.dirname, '..'),
-  testTimeout: 60_000,
+  testTimeout: 120_000,
   hookTimeout: 120_000,
   env: { AWS_EC2_METADATA_DISABLED: 'true', CDK_DISABLE_CLI_TELEMETRY: 'true' },
 };

@@ -6,7 +6,7 @@ import type { Received } from '../../shared/queue/queue.ts';
 import { once } from '../../shared/runtime/cache.ts';
 import { fault, log } from '../../shared/runtime/log.ts';
 import { count } from '../../shared/runtime/metrics.ts';
-import { readConditions } from '../../shared/store/conditions.ts';
+import { currentConditions } from '../../shared/store/conditions.ts';
 import { type DeliverServices, findAddressee } from './context.ts';
 import { deliver, type Lane } from './deliver.ts';
 import { drain } from './drain.ts';
@@ -67,10 +67,11 @@ async function readLanes(services: DeliverServices, messages: (Message | undefin
     message && message.kind !== 'drain' ? [{ space: message.space, id: recipientOf(message.id) }] : [],
   );
   const lanes = new Map<string, Lane>();
-  for (const { space, id, tenant, breaker, maintenance } of await readConditions(services.db, wanted)) {
+  for (const conditions of await currentConditions(services.db, wanted)) {
+    const { space, id, tenant, maintenance } = conditions;
     lanes.set(nameOf(space, id), {
       space,
-      gate: id === DIRECT ? undefined : new Gate(services, { space, id }, breaker),
+      gate: id === DIRECT ? undefined : new Gate(services, { space, id }, conditions),
       addressee: once(() => findAddressee(services, tenant, id, maintenance)),
       announceHold: once(() => announceHold(services, space, id)),
     });

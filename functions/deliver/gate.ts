@@ -16,7 +16,8 @@ import { log } from '../../shared/runtime/log.ts';
 import { count } from '../../shared/runtime/metrics.ts';
 import type { Services } from '../../shared/runtime/services.ts';
 import { type BreakerId, breakerCell } from '../../shared/store/breakers.ts';
-import { revise, type Stored } from '../../shared/store/revisions.ts';
+import type { Conditions } from '../../shared/store/conditions.ts';
+import { revise } from '../../shared/store/revisions.ts';
 import type { OpenTenant } from '../../shared/store/tenants.ts';
 
 const NOTICES = { open: 'breaker.opened', half_open: 'breaker.half_opened', closed: 'breaker.closed' } as const;
@@ -37,17 +38,18 @@ export interface Caller {
 export class Gate {
   readonly #services: Services;
   readonly #id: BreakerId;
-  #breaker: Stored<Breaker> | undefined;
+  /** Changes are written back to it, for the later batches that share its lease. */
+  readonly #known: Pick<Conditions, 'breaker'>;
   #writes: Promise<unknown> = Promise.resolve();
 
-  constructor(services: Services, id: BreakerId, breaker: Stored<Breaker> | undefined) {
+  constructor(services: Services, id: BreakerId, known: Pick<Conditions, 'breaker'>) {
     this.#services = services;
     this.#id = id;
-    this.#breaker = breaker;
+    this.#known = known;
   }
 
   isShut(): boolean {
-    return admit(this.#breaker ?? CLOSED, Date.now()).kind === 'wait';
+    return admit(this.#known.breaker ?? CLOSED, Date.now()).kind === 'wait';
   }
 
   async enter(caller: Caller, leaseUntil: number): Promise<Pass | undefined> {
@@ -87,9 +89,9 @@ export class Gate {
           const next = change(current ?? CLOSED);
           return next === (current ?? CLOSED) ? undefined : next;
         },
-        { value: this.#breaker },
+        { value: this.#known.breaker },
       );
-      this.#breaker = revised.after;
+      this.#known.breaker = revised.after;
       return revised;
     });
     this.#writes = write.catch(() => undefined);

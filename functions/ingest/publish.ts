@@ -18,9 +18,12 @@ import {
 import { getEvent } from '../../shared/store/events.ts';
 import { findClaim } from '../../shared/store/idempotency.ts';
 import { cachedSubscription } from '../../shared/store/subscriptions.ts';
+import { currentTenant } from '../../shared/store/tenants.ts';
 import { type Envelope, openEnvelope } from './envelope.ts';
 
-export const publishRoute: Route = tenantRoute(publishContract, async (call) => {
+export const publishRoute: Route = tenantRoute(publishContract, publish, currentTenant);
+
+async function publish(call: TenantCall): Promise<ReceiptView> {
   const envelope = openEnvelope(call.request.body);
   const idempotency = idempotencyOf(call);
   const { type, payload, metadata, destination, subscriptionId } = envelope;
@@ -42,7 +45,7 @@ export const publishRoute: Route = tenantRoute(publishContract, async (call) => 
     throw error;
   }
   return acceptEvent(call.services, call.tenant, { type, head, body: payload, recipients }, idempotency);
-});
+}
 
 async function recipientsOf(
   { services, tenant }: TenantCall,

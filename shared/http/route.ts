@@ -6,7 +6,7 @@ import { type Id, isId } from '../domain/ids.ts';
 import { notFound } from '../domain/problem.ts';
 import { TENANT_ID } from '../domain/tenant.ts';
 import type { Services } from '../runtime/services.ts';
-import { currentTenant, type OpenTenant } from '../store/tenants.ts';
+import { getTenant, type OpenTenant } from '../store/tenants.ts';
 import { unlock } from '../vault/tenant-keys.ts';
 import { parseBody, parseQuery } from './input.ts';
 import type { Request } from './request.ts';
@@ -95,12 +95,13 @@ export function callerRoute<Query, Body, Result>(
 export function tenantRoute<Query, Body, Result>(
   contract: Scoped<Query, Body, Result>,
   handle: Handler<TenantCall<Query, Body>, Result>,
+  findTenant: typeof getTenant = getTenant,
 ): Route {
   return guarded(contract, handle, async (exchange, principal) => {
     const { services, params } = exchange;
     requireReach(principal, params.tenant);
     const id = params.tenant ?? '';
-    const tenant = TENANT_ID.test(id) && (await currentTenant(services.db, id));
+    const tenant = TENANT_ID.test(id) && (await findTenant(services.db, id));
     if (!tenant) throw notFound('tenant');
     if (principal.space !== undefined && principal.space !== tenant.space) {
       throw unauthorized("Authorization: the key's tenant was deleted");

@@ -2,6 +2,7 @@ import type { Breaker } from '../domain/breaker.ts';
 import { DIRECT, type Recipient } from '../domain/ids.ts';
 import { type Space, tenantIdOf } from '../domain/tenant.ts';
 import { breakerKey } from './breakers.ts';
+import { withLeases } from './leases.ts';
 import { switchKey } from './maintenance.ts';
 import type { Stored } from './revisions.ts';
 import { type Db, type Key, Table } from './table.ts';
@@ -33,4 +34,20 @@ export async function readConditions(db: Db, recipients: { space: Space; id: Rec
       ? [{ space, id, tenant, breaker: id === DIRECT ? undefined : breaker, maintenance }]
       : [];
   });
+}
+
+const leased = withLeases<Conditions>(async (db, name) => {
+  const [space, id] = name.split(' ') as [Space, Recipient];
+  return (await readConditions(db, [{ space, id }]))[0];
+});
+
+/**
+ * The same, under a lease if all are one busy recipient. Another worker's change to its breaker then shows up to
+ * a lease late, as it does for an attempt that is already out.
+ */
+export async function currentConditions(db: Db, recipients: { space: Space; id: Recipient }[]): Promise<Conditions[]> {
+  const [only, ...others] = new Set(recipients.map(({ space, id }) => `${space} ${id}`));
+  if (only === undefined || others.length > 0) return readConditions(db, recipients);
+  const conditions = await leased(db, only);
+  return conditions ? [conditions] : [];
 }

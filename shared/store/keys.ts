@@ -7,7 +7,7 @@ import type { Query } from './table.ts';
  * from a kind that is in one. docs/data-model.md has the access patterns.
  */
 const CONFIG_KINDS = ['SUBSCRIPTIONS', 'SOURCES', 'SECRETS', 'VERSIONS', 'SESSIONS'] as const;
-const TRAFFIC_KINDS = ['BREAKERS', 'RATES', 'REFUSALS', 'DRAINS', 'JOBS'] as const;
+const TRAFFIC_KINDS = ['BREAKERS', 'RATES', 'LEASES', 'REFUSALS', 'DRAINS', 'JOBS'] as const;
 const SHARDED_KINDS = ['EVENTS', 'DELIVERIES'] as const;
 const IDEMPOTENCY_SHARDS = 16;
 export const TALLY_SHARDS = 8;

@@ -1,5 +1,7 @@
 import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { upTo } from './keys.ts';
+import { LEASE } from './leases.ts';
 import type { Db, Key } from './table.ts';
 
 /** Every batch reads the deployment's switch, so it is kept in several copies. */
@@ -11,6 +13,7 @@ function keyOf(copy: number): Key {
 
 export async function setMaintenance(db: Db, enabled: boolean): Promise<void> {
   await Promise.all(upTo(COPIES).map((copy) => db.config.put({ ...keyOf(copy), maintenance: enabled })));
+  await sleep(LEASE);
 }
 
 export function switchKey(): Key {

@@ -3,10 +3,11 @@ import { LIMITS } from '../domain/limits.ts';
 import type { Subscription } from '../domain/subscription.ts';
 import { MINUTE } from '../domain/time.ts';
 import { partition, type Range } from './keys.ts';
+import { outwaitLeases } from './leases.ts';
 import { type Cell, revise, type Stored, swap } from './revisions.ts';
 import { mapped } from './streams.ts';
 import { type Db, type Key, PRESENT } from './table.ts';
-import { type OpenTenant, outwaitLeases, revisionCache, type Tenant, tenantCell } from './tenants.ts';
+import { type OpenTenant, revisionCache, type Tenant, tenantCell } from './tenants.ts';
 
 type Item = Stored<Key & { spec: Uint8Array }>;
 
@@ -78,5 +79,5 @@ export async function deleteSubscription(db: Db, tenant: Tenant, id: Subscriptio
     const count = Math.max(0, current.subscriptions.count - freed);
     return { ...current, subscriptions: { ...current.subscriptions, count } };
   });
-  await outwaitLeases(tenant);
+  await outwaitLeases(db, tenant.space);
 }

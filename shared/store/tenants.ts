@@ -1,12 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Space } from '../domain/tenant.ts';
 import { tenantIdOf } from '../domain/tenant.ts';
-import { MINUTE, SECOND } from '../domain/time.ts';
+import { MINUTE } from '../domain/time.ts';
 import { Cache } from '../runtime/cache.ts';
 import type { Keyring } from '../vault/keyring.ts';
 import type { TenantKeys } from '../vault/tenant-keys.ts';
 import { expr } from './expression.ts';
 import { type Range, spread, upTo } from './keys.ts';
+import { type LeasedRead, outwaitLeases, withLeases } from './leases.ts';
 import { type Cell, newRevision, plainCell, type Stored } from './revisions.ts';
 import { chunks, merged } from './streams.ts';
 import { type Db, type Key, PRESENT } from './table.ts';
@@ -46,27 +46,8 @@ export function getTenant(db: Db, id: string): Promise<Tenant | undefined> {
   return tenantCell(db, id).read();
 }
 
-/**
- * One item serves 3,000 reads a second. So a tenant that has been given this many shards is read once a second
- * per instance, and whoever changes it waits that second out before answering. Writes are still read at once.
- */
-const BUSY_SHARDS = 16;
-const BUSY_LEASE = SECOND;
-const leases = new Map<string, { tenant: Tenant; until: number }>();
-
-export async function currentTenant(db: Db, id: string): Promise<Tenant | undefined> {
-  const now = Date.now();
-  const lease = leases.get(id);
-  if (lease && lease.until > now) return lease.tenant;
-  const tenant = await getTenant(db, id);
-  if (tenant && tenant.shards >= BUSY_SHARDS) leases.set(id, { tenant, until: now + BUSY_LEASE });
-  else leases.delete(id);
-  return tenant;
-}
-
-export async function outwaitLeases(tenant: Tenant): Promise<void> {
-  if (tenant.shards >= BUSY_SHARDS) await sleep(BUSY_LEASE);
-}
+/** As good as a fresh read, and rarer when the tenant is busy. */
+export const currentTenant: LeasedRead<Tenant> = withLeases(getTenant);
 
 /** Nothing if that tenant was deleted, even when another now has its id. */
 export async function getTenantOf(db: Db, space: Space): Promise<Tenant | undefined> {
@@ -101,7 +82,7 @@ export async function* readTenants(db: Db, range: Range): AsyncGenerator<Tenant>
 /** Call it after each write to a tenant's configuration, and before answering. */
 export async function touchTenant(db: Db, tenant: Tenant): Promise<void> {
   await db.config.update(tenantKey(tenant.id), { set: expr`#rev = ${newRevision()}`, condition: PRESENT });
-  await outwaitLeases(tenant);
+  await outwaitLeases(db, tenant.space);
 }
 
 export type RevisionCache<Value> = (tenant: Tenant, name: string, load: () => Promise<Value>) => Promise<Value>;

@@ -15,6 +15,10 @@ export type Publish = (payload: string) => Promise<string>;
 
 export type Rig = Awaited<ReturnType<typeof startRig>>;
 
+function showFaults(functionId: string, line: string) {
+  if (!/^\{"(_aws"|level":"(INFO|WARN))/.test(line)) console.error(functionId, line);
+}
+
 /** The runner, a receiver and a load generator in this process, with no proxy before the engines. */
 export async function startRig() {
   const cleanup = new AsyncDisposableStack();
@@ -32,7 +36,7 @@ export async function startRig() {
   );
 
   async function start(options: Partial<LocalOptions>) {
-    const run = await startLocal({ dataDir: mkdtempSync(join(folder, 'data-')), ...options });
+    const run = await startLocal({ dataDir: mkdtempSync(join(folder, 'data-')), onLog: showFaults, ...options });
     cleanup.defer(() => run.stop());
     return run;
   }

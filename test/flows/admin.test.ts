@@ -6,6 +6,7 @@ import type { Receiver } from '../support/receiver.ts';
 import { eachTestGets } from '../support/scene.ts';
 import type { Stack } from '../support/stack.ts';
 import type { TestTenant } from '../support/tenant.ts';
+import { until } from '../support/until.ts';
 
 let stack: Stack;
 let tenant: TestTenant;
@@ -52,14 +53,28 @@ describe('tenants', () => {
     }
   });
 
-  test.each([4, 16])('with %d shards, every change is seen by the very next publish', async (shards) => {
-    await tenant.ok('PUT', '', { shards });
+  test('every change is seen by the very next publish, also when the tenant is busy enough to be leased', async () => {
     const fanOut = async () => (await tenant.publish()).deliveries.length;
-    expect(await fanOut()).toBe(0);
-    const { id } = await tenant.subscribe({ url: receiver.url });
+    const isNotice = ({ input }) => input.Item?.pk.S.startsWith(`LEASES#${tenant.id}.`);
+    const { id } = await tenant.subscribe({ target: 'archive' });
     expect(await fanOut()).toBe(1);
-    await tenant.ok('PATCH', `/subscriptions/${id}`, { eventTypes: ['other'] });
-    expect(await fanOut()).toBe(0);
+    await stack.mapping.pause();
+    await until(async () => (await fanOut()) && stack.calls.some(isNotice));
+
+    for (const [eventTypes, expected] of [
+      [['other'], 0],
+      [['*'], 1],
+      [['other'], 0],
+    ]) {
+      let answered = false;
+      const change = tenant.ok('PATCH', `/subscriptions/${id}`, { eventTypes }).finally(() => {
+        answered = true;
+      });
+      // Publishing all the while keeps a lease from before the change alive.
+      while (!answered) await fanOut();
+      await change;
+      expect(await fanOut()).toBe(expected);
+    }
   });
 });
 

@@ -151,7 +151,7 @@ describe.each(storeEngines)('the store on $name', ({ start }) => {
   });
 
   test('touching a deleted tenant does not bring it back', async () => {
-    await touchTenant(db, { id: 'gone', shards: 4 });
+    await touchTenant(db, { id: 'gone', space: 'gone.ten_0' });
     expect(await getTenant(db, 'gone')).toBeUndefined();
   });
 

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 
 /** Gives the first truthy result of `check`, or throws once the time is up. */
-export async function until<T>(check: () => T | Promise<T>, what = String(check), timeoutMs = 50_000) {
+export async function until<T>(check: () => T | Promise<T>, what = String(check), timeoutMs = 100_000) {
   const deadline = performance.now() + timeoutMs;
   for (;;) {
     const result = await check();

@@ -3,9 +3,9 @@ import { type TenantKeyView, tenantKeyView } from '../../../shared/domain/schema
 import { isoOrNull } from '../../../shared/domain/time.ts';
 import { unlockerId } from '../../../shared/domain/unlocker.ts';
 import { type Route, TENANT_PATH, tenantRoute } from '../../../shared/http/route.ts';
+import { outwaitLeases } from '../../../shared/store/leases.ts';
 import { revise } from '../../../shared/store/revisions.ts';
 import { ownerCell } from '../../../shared/store/system-keys.ts';
-import { outwaitLeases } from '../../../shared/store/tenants.ts';
 import { rotatedKeys } from '../../../shared/vault/key-changes.ts';
 import { type KeyOwner, sealingVersion } from '../../../shared/vault/tenant-keys.ts';
 
@@ -39,7 +39,7 @@ export const tenantKeyRoutes: Route[] = [
         async (current) => current && { ...current, keys: await rotatedKeys(services, current) },
       );
       if (!after) throw notFound('tenant');
-      await outwaitLeases(tenant);
+      await outwaitLeases(services.db, tenant.space);
       return viewOf(after);
     },
   ),

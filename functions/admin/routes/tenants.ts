@@ -18,12 +18,12 @@ import { deploymentRoute, type Route, TENANT_PATH, tenantRoute } from '../../../
 import type { EraseOrder } from '../../../shared/pipeline/jobs/erase-tenant.ts';
 import { startSystemJob } from '../../../shared/pipeline/jobs/runner.ts';
 import type { Services } from '../../../shared/runtime/services.ts';
+import { outwaitLeases } from '../../../shared/store/leases.ts';
 import { revise } from '../../../shared/store/revisions.ts';
 import {
   destroyTenant,
   getTenant,
   listPosition,
-  outwaitLeases,
   readTenants,
   type TenantRecord,
   tenantCell,
@@ -71,7 +71,7 @@ export const tenantRoutes: Route[] = [
         withInput(current ? await unlock(services, current) : await newTenant(services, id), body),
       );
       if (!after) throw notFound('tenant');
-      if (before) await outwaitLeases(before);
+      if (before) await outwaitLeases(services.db, before.space);
       return json(before ? 200 : 201, viewOf(await unlock(services, after)));
     },
   ),
@@ -108,7 +108,7 @@ export const tenantRoutes: Route[] = [
         shards: tenant.shards,
       } satisfies EraseOrder);
       await destroyTenant(services.db, tenant.space);
-      await outwaitLeases(tenant);
+      await outwaitLeases(services.db, tenant.space);
     },
   ),
 ];
