@@ -11,7 +11,7 @@ import { createTenant } from '../support/tenant.ts';
 let stack: Stack;
 let tenant: TestTenant;
 let receiver: Receiver;
-eachTestGets((scene) => ({ stack, tenant, receiver } = scene));
+eachTestGets((scene) => ({ stack, tenant, receiver } = scene), { maxInstances: 4 });
 
 const NO_BREAKER = { threshold: 1000 };
 const times = (count, action) => Promise.all(Array.from({ length: count }, action));

@@ -226,10 +226,8 @@ describe('floods', () => {
     await sendFrom('github', { url: source.url, secret: WRONG_SECRET });
     const from = stack.calls.length;
     for (let n = 0; n < 40; n++) await send({ url: source.url });
-    const writes = stack.calls
-      .slice(from)
-      .filter((call) => call.function === 'ingest' && !call.operation.includes('Get'));
-    expect(writes.filter(({ operation }) => operation !== 'Decrypt' && operation !== 'Query')).toHaveLength(10);
+    const writes = stack.calls.slice(from).filter(({ operation }) => /^(Put|Update|Send)/.test(operation));
+    expect(writes.filter(({ input }) => !input.Item?.pk.S.startsWith('LEASES#'))).toHaveLength(10);
     expect(await reasons(source)).toEqual([...Array(10).fill('missing_signature'), 'signature_mismatch']);
     expect((await sendFrom('github', source)).status).toBe(200);
 

@@ -39,6 +39,8 @@ export async function startStack(options: StackOptions = {}) {
 
   const run = await startLocal({
     dataDir: join(scratch, 'data'),
+    // Enough to work against each other. Every further one is another cold start in every test file.
+    maxInstances: 2,
     ...options,
     schedules: false,
     nodeArgs: follower.nodeArgs,

@@ -6,12 +6,13 @@ import { startDynamoDb } from '../../../infra/local/engines/dynamodb.ts';
 const [folder, TableName] = process.argv.slice(2);
 const client = new DynamoDB(clientConfig((await startDynamoDb(folder)).url));
 let writes = 0;
+const stored = new Set<number>();
 for (let item = 0; item < 50; item++) {
   void (async () => {
     for (;;) {
-      const Item = { pk: { S: `${item}` }, sk: { S: '-' }, gsi1pk: { S: 'due' }, gsi1sk: { S: `${writes}` } };
+      const Item = { pk: { S: `${item}` }, sk: { S: '-' }, gsi1pk: { S: 'due' }, gsi1sk: { S: `${writes++}` } };
       await client.putItem({ TableName, Item });
-      if (++writes === 220) process.kill(process.pid, 'SIGKILL');
+      if (stored.add(item).size === 50 && writes >= 220) process.kill(process.pid, 'SIGKILL');
     }
   })();
 }

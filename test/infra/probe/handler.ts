@@ -15,7 +15,7 @@ const clients: Json = {
 /** Stands in for every function in the runner's tests, and does what its event asks. */
 export async function handler(event: Json, context: Json) {
   if (event.Records) return ask(JSON.parse(event.Records[0].body).ask, event);
-  if (event.source === 'aws.events') return console.log('scheduled');
+  if ('parts' in event) return console.log('scheduled');
   const order = event.version === '2.0' ? JSON.parse(event.headers['x-probe'] ?? '{}') : event;
   if (order.ask) return ask(order.ask, event);
   if (order.aws) return callAws(order.aws);
