@@ -10,3 +10,6 @@ export function allowedQueueUrl(queue: string, allowedArns: readonly string[]): 
   }
   return undefined;
 }
+
+/** A character that no SQS message may hold. */
+export const REFUSED_BY_SQS: RegExp = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;

@@ -25,7 +25,7 @@ it('keeps an index true to its table through a kill -9', async () => {
   expect(await scan('gsi1')).toEqual(await scan());
 });
 
-it('refuses the delays and message groups that SQS refuses', async () => {
+it('refuses the delays, groups and characters that SQS refuses, and takes emoji', async () => {
   const stack = await startStack({ assembly: await probeAssembly() });
   onTestFinished(stack.stop);
   const { sqs } = stack.clients;
@@ -38,5 +38,7 @@ it('refuses the delays and message groups that SQS refuses', async () => {
       sqs.send(new SendMessageBatchCommand({ QueueUrl, Entries: [{ Id: 'a', ...message }] })),
     ).rejects.toThrow(field);
   }
-  expect(stack.messages(QueueUrl)).toEqual([]);
+  await expect(sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: '\uFFFF' }))).rejects.toThrow('characters');
+  await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: '\u{1F980}' }));
+  expect(stack.messages(QueueUrl)).toMatchObject([{ body: '\u{1F980}' }]);
 });

@@ -3,11 +3,9 @@ import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { headerSafe } from '../../../shared/domain/headers.ts';
 import { eventIdOf } from '../../../shared/domain/ids.ts';
 import { MIB } from '../../../shared/domain/limits.ts';
-import { allowedQueueUrl } from '../../../shared/domain/target-queue.ts';
+import { allowedQueueUrl, REFUSED_BY_SQS } from '../../../shared/domain/target-queue.ts';
 import { clientConfig } from '../../../shared/runtime/aws.ts';
 import type { Target } from './target.ts';
-
-const REFUSED_BY_SQS = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 const clients = new Map<string, SQSClient>();
 

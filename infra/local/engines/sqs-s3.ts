@@ -2,6 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { EventEmitter } from 'node:events';
 import { DatabaseSync } from 'node:sqlite';
 import { type buildApp, type FauxqsServer, startFauxqs } from 'fauxqs';
+import { REFUSED_BY_SQS } from '../../../shared/domain/target-queue.ts';
 import { REGION } from '../account.ts';
 import { type Listener, LOOPBACK_HOST } from '../loopback.ts';
 
@@ -28,6 +29,10 @@ const FASTIFY_CREATED = 'fastify.initialization';
 /** fauxqs, when it persists, throws on a visibility of zero and loses the message. A millisecond serves as well. */
 const AT_ONCE_SECONDS = 0.001;
 const MAX_DELAY_SECONDS = 900;
+
+// fauxqs refuses characters above U+FFFF, such as emoji, and SQS takes them.
+const { INVALID_MESSAGE_BODY_CHAR } = await import(new URL('sqs/sqsTypes.js', import.meta.resolve('fauxqs')).href);
+INVALID_MESSAGE_BODY_CHAR.test = (body: string) => REFUSED_BY_SQS.test(body);
 
 export async function startSqsS3(dataDir: string): Promise<SqsS3> {
   const events: SqsS3['events'] = new EventEmitter();
