@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 
 /**
  * Ids are Crockford base32: 10 digits of time, 2 that order ids made in one millisecond, then randomness.
@@ -40,7 +40,7 @@ function stamp(time: number): string {
 }
 
 export function randomDigits(length: number): string {
-  return Array.from(randomBytes(length), (byte) => DIGITS[byte % 32]).join('');
+  return Array.from({ length }, () => DIGITS[randomInt(32)]).join('');
 }
 
 export function newId<Prefix extends string>(prefix: Prefix, now: number): Id<Prefix> {

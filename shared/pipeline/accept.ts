@@ -71,7 +71,7 @@ export async function acceptEvent(
     const head = { ...draft.head, size: draft.body.length };
     const sealed = sealEvent(tenant, { ...draft, id, head, ...lifetimeOf(id, tenant.retentionDays) });
     if (!isLate(id)) await openWindowFor(db, space, id);
-    isNew = await putEvent(db, space, sealed);
+    isNew = await putEvent(db, space, sealed, idempotency !== undefined);
     event = (isNew ? undefined : await getEvent(db, space, id)) ?? sealed;
   }
 

@@ -69,14 +69,22 @@ export async function loadBody(db: Db, tenant: OpenTenant, event: SealedEvent): 
   return sealed && tenant.keyring.open(event.id, 'body', sealed);
 }
 
-/** Returns false if the event is there already. The object goes first, so that no event is without its body. */
-export async function putEvent(db: Db, space: Space, event: StoredEvent & { body: Uint8Array }): Promise<boolean> {
+/**
+ * Returns false if a rival got there first, which only a request with the same idempotency key can.
+ * The object goes first, so that no event is without its body.
+ */
+export async function putEvent(
+  db: Db,
+  space: Space,
+  event: StoredEvent & { body: Uint8Array },
+  mayHaveRival = true,
+): Promise<boolean> {
   const { id, keptUntil, body, ...rest } = event;
   if (event.object) await db.bucket.put(`${space}/${event.object}`, body);
   const item: Item = { ...keyOf(space, id), ...rest, body: event.object ? undefined : body, ttl: ttlAt(keptUntil) };
   // The SDK repeats a write that landed but reported an error. No other request has this ciphertext.
   const alreadyOurs = expr`#type = ${event.type}`;
-  return db.events.put(item, expr`${ABSENT} OR ${alreadyOurs}`);
+  return db.events.put(item, mayHaveRival ? expr`${ABSENT} OR ${alreadyOurs}` : undefined);
 }
 
 export async function getEvent(db: Db, space: Space, id: EventId): Promise<StoredEvent | undefined> {

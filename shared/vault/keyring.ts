@@ -11,7 +11,7 @@ const HEADER_BYTES = 3 + 16;
 /** The first byte of a plaintext says how the rest is packed. */
 const RAW = 0;
 const DEFLATED = 1;
-const WORTH_DEFLATING = 128;
+const WORTH_DEFLATING = 320;
 
 /** Several fields of one record under one header. */
 export interface SealedFields<Field extends string> {

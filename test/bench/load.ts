@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import pMap from 'p-map';
 import type { Publish, Rig } from './rig.ts';
 
-/** Twice the instances of `ingest`, so that none is ever idle. */
+/** Several for each instance of `ingest`, so that none is ever idle. */
 const PUBLISHERS = 8;
 
 export function publishAll(publish: Publish, payload: () => string, count: number) {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Pool } from 'undici';
 import { listen } from '../../infra/local/loopback.ts';
@@ -36,7 +36,13 @@ export async function startRig() {
   );
 
   async function start(options: Partial<LocalOptions>) {
-    const run = await startLocal({ dataDir: mkdtempSync(join(folder, 'data-')), onLog: showFaults, ...options });
+    // One instance of a function for each core. More would only fight over them, on either side.
+    const run = await startLocal({
+      dataDir: mkdtempSync(join(folder, 'data-')),
+      onLog: showFaults,
+      maxInstances: availableParallelism(),
+      ...options,
+    });
     cleanup.defer(() => run.stop());
     return run;
   }

@@ -6,7 +6,7 @@ import { alternate, median, percentile } from '../statistics.ts';
 
 const ROUNDS = 5;
 const EVENTS_PER_ROUND = 1000;
-const WARM_UP_ROUNDS = 3;
+const WARM_UP_ROUNDS = 4;
 const SECONDS_PER_ROUND = 5;
 
 export async function* speed() {
