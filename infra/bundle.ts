@@ -16,23 +16,33 @@ const REQUIRE_BANNER = "import{createRequire as __cr}from'node:module';const req
 export function bundle(entry: string, outdir: string): string[] {
   // Loaded on use: the package ships its bundles built, and does not depend on esbuild.
   const { buildSync }: typeof esbuild = createRequire(import.meta.url)('esbuild');
-  const { metafile } = buildSync({
+  const build = (options: esbuild.BuildOptions) =>
+    buildSync({
+      outdir,
+      absWorkingDir: PATHS.root,
+      bundle: true,
+      splitting: true,
+      minify: true,
+      format: 'esm',
+      platform: 'node',
+      target: 'node24',
+      // The AWS SDK's ES builds shake down to two thirds of its CommonJS ones.
+      mainFields: ['module', 'main'],
+      outExtension: { '.js': '.mjs' },
+      banner: { js: REQUIRE_BANNER },
+      logLevel: 'silent',
+      ...options,
+      metafile: true,
+    }).metafile;
+
+  // As a mere chunk, S3's client would put its share of the SDK's core into the cold load: streams and checksums.
+  const main = build({
     entryPoints: { handler: entry },
-    outdir,
-    absWorkingDir: PATHS.root,
-    bundle: true,
-    splitting: true,
-    metafile: true,
-    minify: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node24',
-    // The AWS SDK's ES builds shake down to two thirds of its CommonJS ones.
-    mainFields: ['module', 'main'],
-    outExtension: { '.js': '.mjs' },
-    banner: { js: REQUIRE_BANNER },
+    alias: { '#s3': './s3.mjs' },
+    external: ['*/s3.mjs'],
     define: inlinedApp(entry, buildSync),
-    logLevel: 'silent',
   });
-  return Object.keys(metafile.inputs);
+  const usesS3 = Object.values(main.inputs).some(({ imports }) => imports.some(({ path }) => path === './s3.mjs'));
+  const builds = usesS3 ? [main, build({ entryPoints: { s3: '#s3' } })] : [main];
+  return builds.flatMap(({ inputs }) => Object.keys(inputs));
 }

@@ -63,11 +63,11 @@ export async function readStats(db: Db, range: Range, space?: Space): Promise<z.
   };
 }
 
-export async function readGauges({ db, queue, sqs, env }: Services): Promise<Gauges> {
+export async function readGauges({ db, queue, env }: Services): Promise<Gauges> {
   const [openBreakers, depth, dlq] = await Promise.all([
     countTripped(db),
     queue.depth(),
-    new Queue(sqs, env.dlqUrl).depth(),
+    new Queue(env.dlqUrl).depth(),
   ]);
   return { openBreakers, queue: depth, dlqDepth: dlq.visible + dlq.inFlight };
 }

@@ -1,4 +1,6 @@
 import { type HttpHandler, httpHandler } from '../../shared/http/router.ts';
+// The queue would load this on first use, but here every event needs it.
+import '../../shared/queue/sqs.ts';
 import { count, withMetrics } from '../../shared/runtime/metrics.ts';
 import { connect } from '../../shared/runtime/services.ts';
 import { publishRoute } from './publish.ts';

@@ -1,10 +1,8 @@
 import { DIRECT, type Recipient } from '../../shared/domain/ids.ts';
 import { LIMITS } from '../../shared/domain/limits.ts';
-import { invalid, Problem, refuseIf } from '../../shared/domain/problem.ts';
+import { invalid, Problem } from '../../shared/domain/problem.ts';
 import type { ReceiptView } from '../../shared/domain/schemas/publish.ts';
-import { signingSecretFault } from '../../shared/domain/signing.ts';
 import { requireEnabled } from '../../shared/domain/subscription.ts';
-import { targetUrlFault } from '../../shared/domain/target-url.ts';
 import { DAY } from '../../shared/domain/time.ts';
 import { publishContract } from '../../shared/http/ingest-contracts.ts';
 import { type Route, type TenantCall, tenantRoute } from '../../shared/http/route.ts';
@@ -54,8 +52,8 @@ async function recipientsOf(
 ): Promise<Recipient[]> {
   const { type, destination, subscriptionId } = envelope;
   if (destination) {
-    refuseIf('destination.url', targetUrlFault(destination.url, services.env));
-    refuseIf('destination.secret', signingSecretFault(destination.signature, destination.secret));
+    // Few events have one, so the address parser stays out of the cold start.
+    (await import('./destination.ts')).requireUsable(destination, services.env);
     return [DIRECT];
   }
   if (!subscriptionId) return matchingRecipients(services, tenant, { type, head });

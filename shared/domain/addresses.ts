@@ -22,6 +22,11 @@ export function isAllowedAddress(text: string, policy: EgressPolicy): boolean {
   return isPublic(address) || policy.allowedRanges.some((range) => isWithin(address, range));
 }
 
+/** Not `isIP` from node:net, whose import loads web streams and so slows every cold start. */
+export function isAddress(hostname: string): boolean {
+  return ipaddr.isValid(hostname);
+}
+
 function destinationOf(text: string): Address | undefined {
   if (ipaddr.IPv4.isValidFourPartDecimal(text)) return ipaddr.IPv4.parse(text);
   // ipaddr.js would read `::1.2.3.4` as a mapped address, which the kernel does not. URL rewrites it in hex.

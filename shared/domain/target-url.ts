@@ -1,5 +1,4 @@
-import { isIP } from 'node:net';
-import { type EgressPolicy, isAllowedAddress } from './addresses.ts';
+import { type EgressPolicy, isAddress, isAllowedAddress } from './addresses.ts';
 import { LIMITS } from './limits.ts';
 
 export interface TargetUrl {
@@ -39,7 +38,7 @@ export function parseTargetUrl(url: string, policy: EgressPolicy): TargetUrl | {
   if (origin === null || origin.port === '0') return { fault: 'has an invalid host or port' };
 
   const hostname = origin.hostname.replace(/^\[|\]$/g, '');
-  if (isIP(hostname) !== 0 && !isAllowedAddress(hostname, policy)) {
+  if (isAddress(hostname) && !isAllowedAddress(hostname, policy)) {
     return { fault: 'points to a private or reserved address, which this deployment does not allow' };
   }
   return {

@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns/promises';
-import { isIP, type LookupFunction } from 'node:net';
+import type { LookupFunction } from 'node:net';
 import { type EgressPolicy, isAllowedAddress } from '../domain/addresses.ts';
 
 /** Gives the IP addresses of a host name. */
@@ -36,7 +36,7 @@ export function guardedLookup(policy: EgressPolicy, resolver: Resolver = systemR
       (all) =>
         callback(
           null,
-          all.map((address) => ({ address, family: isIP(address) })),
+          all.map((address) => ({ address, family: address.includes(':') ? 6 : 4 })),
         ),
       (error: Error) => callback(error, []),
     );

@@ -1,20 +1,16 @@
-import {
-  ChangeMessageVisibilityBatchCommand,
-  DeleteMessageBatchCommand,
-  GetQueueAttributesCommand,
-  ReceiveMessageCommand,
-  SendMessageBatchCommand,
-  type SQSClient,
-} from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
 import { tenantIdOf } from '../domain/tenant.ts';
 import { SECOND } from '../domain/time.ts';
 import { CLOCK_SKEW, fitsQueue } from '../domain/timing.ts';
+import { once } from '../runtime/cache.ts';
 import { patiently } from '../runtime/patience.ts';
 import { chunks } from '../store/streams.ts';
 import { encodeMessage, type Message } from './messages.ts';
 
 const BATCH = 10;
+
+/** A delivery that succeeds sends no message, so the client stays out of `deliver`'s cold start. */
+const connect = once(() => import('./sqs.ts'));
 
 export interface Outgoing {
   message: Message;
@@ -35,11 +31,9 @@ class QueueError extends Error {
 }
 
 export class Queue {
-  readonly #client: SQSClient;
   readonly #url: string;
 
-  constructor(client: SQSClient, url: string) {
-    this.#client = client;
+  constructor(url: string) {
     this.#url = url;
   }
 
@@ -50,6 +44,7 @@ export class Queue {
   }
 
   async #sendBatch(batch: Outgoing[], now: number): Promise<void> {
+    const sqs = await connect();
     let entries = batch.map(({ message, at = now }, index) => ({
       Id: String(index),
       MessageBody: encodeMessage(message),
@@ -58,8 +53,8 @@ export class Queue {
       DelaySeconds: Math.max(0, Math.ceil((at - now - CLOCK_SKEW / 2) / SECOND)),
     }));
     for await (const _ of patiently(4)) {
-      const { Failed = [] } = await this.#client.send(
-        new SendMessageBatchCommand({ QueueUrl: this.#url, Entries: entries }),
+      const { Failed = [] } = await sqs.client.send(
+        new sqs.SendMessageBatchCommand({ QueueUrl: this.#url, Entries: entries }),
       );
       entries = entries.filter((entry) => Failed.some(({ Id }) => Id === entry.Id));
       if (entries.length === 0) return;
@@ -68,8 +63,9 @@ export class Queue {
   }
 
   async receive(options: { waitSeconds: number; hideSeconds?: number; limit?: number }): Promise<Received[]> {
-    const { Messages = [] } = await this.#client.send(
-      new ReceiveMessageCommand({
+    const sqs = await connect();
+    const { Messages = [] } = await sqs.client.send(
+      new sqs.ReceiveMessageCommand({
         QueueUrl: this.#url,
         MaxNumberOfMessages: Math.min(options.limit ?? BATCH, BATCH),
         WaitTimeSeconds: options.waitSeconds,
@@ -88,27 +84,30 @@ export class Queue {
 
   /** A message that fails to go comes round again, which is harmless. */
   async remove(messages: readonly Received[]): Promise<void> {
+    const sqs = await connect();
     for await (const batch of chunks(messages, BATCH)) {
       const Entries = batch.map(({ receipt }, index) => ({ Id: String(index), ReceiptHandle: receipt }));
-      await this.#client.send(new DeleteMessageBatchCommand({ QueueUrl: this.#url, Entries }));
+      await sqs.client.send(new sqs.DeleteMessageBatchCommand({ QueueUrl: this.#url, Entries }));
     }
   }
 
   /** Makes received messages visible again. */
   async release(messages: readonly Received[]): Promise<void> {
+    const sqs = await connect();
     for await (const batch of chunks(messages, BATCH)) {
       const Entries = batch.map(({ receipt }, index) => ({
         Id: String(index),
         ReceiptHandle: receipt,
         VisibilityTimeout: 0,
       }));
-      await this.#client.send(new ChangeMessageVisibilityBatchCommand({ QueueUrl: this.#url, Entries }));
+      await sqs.client.send(new sqs.ChangeMessageVisibilityBatchCommand({ QueueUrl: this.#url, Entries }));
     }
   }
 
   async depth(): Promise<{ visible: number; inFlight: number; delayed: number }> {
-    const { Attributes } = await this.#client.send(
-      new GetQueueAttributesCommand({ QueueUrl: this.#url, AttributeNames: ['All'] }),
+    const sqs = await connect();
+    const { Attributes } = await sqs.client.send(
+      new sqs.GetQueueAttributesCommand({ QueueUrl: this.#url, AttributeNames: ['All'] }),
     );
     return {
       visible: Number(Attributes?.ApproximateNumberOfMessages ?? 0),

@@ -1,6 +1,5 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { KMSClient } from '@aws-sdk/client-kms';
-import { SQSClient } from '@aws-sdk/client-sqs';
 import { Queue } from '../queue/queue.ts';
 import { Bucket } from '../store/bucket.ts';
 import { type Db, Table } from '../store/table.ts';
@@ -11,7 +10,6 @@ import { type Env, readEnv } from './env.ts';
 export interface Services {
   env: Env;
   db: Db;
-  sqs: SQSClient;
   queue: Queue;
   kms: KMSClient;
 }
@@ -19,8 +17,6 @@ export interface Services {
 export function connect(variables: NodeJS.ProcessEnv): Services {
   const env = readEnv(variables);
   const dynamo = new DynamoDBClient(clientConfig());
-  // Otherwise the SDK would dial whatever host a queue's URL names, and hash what is already authenticated.
-  const sqs = new SQSClient({ ...clientConfig(), useQueueUrlAsEndpoint: false, md5: false });
   return {
     env,
     db: {
@@ -28,8 +24,7 @@ export function connect(variables: NodeJS.ProcessEnv): Services {
       events: new Table(dynamo, env.eventsTable),
       bucket: new Bucket(env.bucket),
     },
-    sqs,
-    queue: new Queue(sqs, env.queueUrl),
+    queue: new Queue(env.queueUrl),
     kms: new KMSClient(clientConfig()),
   };
 }

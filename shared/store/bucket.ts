@@ -1,19 +1,8 @@
-import { clientConfig, isAwsError } from '../runtime/aws.ts';
+import { isAwsError } from '../runtime/aws.ts';
 import { once } from '../runtime/cache.ts';
 
 /** Most events never touch S3, so its client stays out of the cold start. */
-const connect = once(async () => {
-  const { S3Client, PutObjectCommand, GetObjectCommand, DeleteObjectCommand, ListObjectsV2Command } = await import(
-    '@aws-sdk/client-s3'
-  );
-  return {
-    client: new S3Client(clientConfig(10_000)),
-    PutObjectCommand,
-    GetObjectCommand,
-    DeleteObjectCommand,
-    ListObjectsV2Command,
-  };
-});
+const connect = once(() => import('#s3'));
 
 export class Bucket {
   readonly #name: string;

@@ -36,14 +36,18 @@ it('reports a bundle that has no such handler', async () => {
   expect(await load({ ...spec, env: { ...spec.env, _HANDLER: 'handler.other' } })).toContain('Runtime.HandlerNotFound');
 });
 
-it.each(['ingest', 'deliver'])('keeps the S3 client out of the cold load of %s', (name) => {
+it.each([
+  ['S3Client', 'ingest'],
+  ['S3Client', 'deliver'],
+  ['SQSClient', 'deliver'],
+])('keeps the %s out of the cold load of %s', (client, name) => {
   const { codeFolder } = specOf(name);
   const read = (file: string) => readFileSync(join(codeFolder, file), 'utf8');
   const cold = new Set(['handler.mjs']);
   for (const file of cold) {
     for (const [, chunk] of read(file).matchAll(/(?:from|import)"\.\/([\w-]+\.mjs)"/g)) cold.add(chunk);
   }
-  const withS3 = readdirSync(codeFolder).filter((file) => read(file).includes('"S3Client"'));
-  expect(withS3).not.toEqual([]);
-  expect(withS3.filter((file) => cold.has(file))).toEqual([]);
+  const withClient = readdirSync(codeFolder).filter((file) => read(file).includes(`"${client}"`));
+  expect(withClient).not.toEqual([]);
+  expect(withClient.filter((file) => cold.has(file))).toEqual([]);
 });

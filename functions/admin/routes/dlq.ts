@@ -83,8 +83,8 @@ export const dlqRoutes: Route[] = [
   ),
 ];
 
-function dlqOf({ sqs, env }: Services): Queue {
-  return new Queue(sqs, env.dlqUrl);
+function dlqOf({ env }: Services): Queue {
+  return new Queue(env.dlqUrl);
 }
 
 function viewOf({ id, body, sentAt }: Received): z.output<typeof messageView> {
