@@ -30,7 +30,8 @@ export async function startRig() {
     createServer((request, response) => {
       request.resume().on('end', () => {
         arrivals.set(String(request.headers['webhook-id']), performance.now());
-        if (request.url !== '/hang') setTimeout(() => response.end(), request.url === '/slow' ? 3000 : 0);
+        if (request.url === '/slow') setTimeout(() => response.end(), 3000);
+        else if (request.url !== '/hang') response.end();
       });
     }),
   );

@@ -8,7 +8,7 @@ import { oneKilobyte } from '../payloads.ts';
 import { startRig } from '../rig.ts';
 import { alternate } from '../statistics.ts';
 
-const ROUNDS = 21;
+const ROUNDS = 41;
 
 /** Only the import is timed. Starting Node would add the same to both sides and flatter the ratio. */
 const TIME_IMPORT = `const begun = performance.now();

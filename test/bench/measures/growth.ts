@@ -19,7 +19,7 @@ export async function* growth() {
     const store = { clients: rawClients(run), names: resourceNames(run) };
     await seedSubscriptions(store, tenant.id, subscriptions, { url: 'https://example.com/', eventTypes: ['other.*'] });
     await throughput(rig, tenant.publish, oneKilobyte, events);
-    await Promise.all(run.functions.map((each) => each.killInstances()));
+    await Promise.all(run.functions.map((each) => each.stop()));
     return tenant;
   }
 
