@@ -6,6 +6,12 @@ import { PATHS } from '../../paths.ts';
 /** Lambda starts Node with these, so code that needs either feature fails there. */
 const LAMBDA_NODE_FLAGS = ['--no-experimental-require-module', '--no-experimental-detect-module'];
 
+/** Lambda gives a tenth of a function's memory to V8's young generation, and the rest to the old. */
+function heapFlags(memoryMb: number): string[] {
+  const young = Math.floor(memoryMb / 10);
+  return [`--max-semi-space-size=${Math.floor(young / 2)}`, `--max-old-space-size=${memoryMb - young}`];
+}
+
 export interface InstanceSpec {
   arn: string;
   codeFolder: string;
@@ -36,7 +42,7 @@ export class Instance {
   constructor(spec: InstanceSpec) {
     this.#spec = spec;
     this.#child = fork(PATHS.lambdaRuntime, {
-      execArgv: [...LAMBDA_NODE_FLAGS, `--max-old-space-size=${spec.memoryMb}`, ...spec.nodeArgs],
+      execArgv: [...LAMBDA_NODE_FLAGS, ...heapFlags(spec.memoryMb), ...spec.nodeArgs],
       env: spec.env,
       cwd: spec.codeFolder,
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
