@@ -42,6 +42,7 @@ function isPublic(address: Address): boolean {
 }
 
 function isWithin(address: Address, cidr: string): boolean {
-  const range = ipaddr.parseCIDR(cidr);
+  // Not `ipaddr.parseCIDR`, which finds the kind by throwing.
+  const range = (cidr.includes(':') ? ipaddr.IPv6 : ipaddr.IPv4).parseCIDR(cidr);
   return range[0].kind() === address.kind() && address.match(range);
 }

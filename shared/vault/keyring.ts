@@ -1,17 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { KIB } from '../domain/limits.ts';
 import type { Space } from '../domain/tenant.ts';
 import { decrypt, derive, encrypt, framed, mac, NONCE_BYTES, SealError } from './cipher.ts';
+import { pack, unpack } from './packing.ts';
 
 /** A header is the format (1 byte), the key's version (2 bytes, big-endian) and a random base nonce. */
 const FORMAT = 1;
 const HEADER_BYTES = 3 + 16;
-
-/** The first byte of a plaintext says how the rest is packed. */
-const RAW = 0;
-const DEFLATED = 1;
-const WORTH_DEFLATING = 320;
 
 /** Several fields of one record under one header. */
 export interface SealedFields<Field extends string> {
@@ -126,16 +120,6 @@ export class Keyring {
         `Field "${place.field}" of ${place.record} does not open: ${changed}, or it belongs to another field, record or tenant`,
       );
     }
-    return packed[0] === DEFLATED ? inflateRawSync(packed.subarray(1)) : packed.subarray(1);
+    return unpack(packed);
   }
-}
-
-function pack(plain: Uint8Array): Uint8Array[] {
-  if (plain.length >= WORTH_DEFLATING) {
-    // A large body goes to S3 at any size, so speed matters more there than the last few percent.
-    const level = plain.length > 256 * KIB ? constants.Z_BEST_SPEED : constants.Z_DEFAULT_COMPRESSION;
-    const deflated = deflateRawSync(plain, { level });
-    if (deflated.length < plain.length) return [Uint8Array.of(DEFLATED), deflated];
-  }
-  return [Uint8Array.of(RAW), plain];
 }
