@@ -118,6 +118,20 @@ export async function* cost() {
     );
   }
 
+  // What an instance does once a minute, or once in five, is shared by no other event here.
+  const quiet = await prepare({});
+  async function eachMinute(minutes: number) {
+    let usage = NOTHING;
+    for (let minute = 0; minute < minutes; minute++) {
+      await send(quiet.publish, 1);
+      usage = combine(usage, combine(await meter.read(), await swept(MINUTE), 1), 1 / minutes);
+    }
+    return usage;
+  }
+  await eachMinute(5);
+  yield finding('Per million 1 KB events, at one a minute for each tenant', perMillion(await eachMinute(20)), '$');
+  await swept(3 * MINUTE);
+
   const storage = single.storedBytes * MONTHLY_PRICES.tableByte + single.logByte * MONTHLY_PRICES.logByte;
   yield finding('Storing a million 1 KB events and their logs for 30 days', 1e6 * storage, '$');
 

@@ -5,6 +5,8 @@ import { type Publish, startRig } from '../rig.ts';
 import { alternate, median, percentile } from '../statistics.ts';
 
 const ROUNDS = 5;
+/** A round's p99 hangs on its five slowest events, so its median needs more rounds. */
+const LATENCY_ROUNDS = 11;
 const EVENTS_PER_ROUND = 1000;
 const WARM_UP_ROUNDS = 4;
 const SECONDS_PER_ROUND = 5;
@@ -21,7 +23,7 @@ export async function* speed() {
     yield ratio(`Events delivered per second, ${name}`, rates, 'a second', { must: 0.6, aim: 0.8 });
 
     const load = { perSecond: Math.round(median(rates[1]) / 2), seconds: SECONDS_PER_ROUND };
-    const rounds = await alternate(ROUNDS, subjects, (publish) => latencies(rig, publish, payload, load));
+    const rounds = await alternate(LATENCY_ROUNDS, subjects, (publish) => latencies(rig, publish, payload, load));
     for (const rank of [50, 99]) {
       const sides = rounds.map((side) => side.map((round) => percentile(round, rank)));
       yield ratio(`Publish to receipt p${rank}, ${name}, at ${load.perSecond} a second`, sides, 'ms', {
