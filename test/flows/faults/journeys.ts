@@ -10,12 +10,16 @@ export interface Journey {
   subscription?: Json;
   /** The receiver's first answers. After them it answers 200. */
   replies?: number[];
+  /** The event comes in through a source with these settings. */
+  source?: Json;
   large?: boolean;
   losesFirstMessage?: boolean;
   /** A second subscription listens for operational events. */
   watched?: boolean;
   ends?: string;
 }
+
+const TOKEN = 'the-token-of-the-sender';
 
 export const JOURNEYS: Record<string, Journey> = {
   'a large, rate-limited event': { large: true, subscription: { rateLimit: { perSecond: 100 } } },
@@ -30,6 +34,14 @@ export const JOURNEYS: Record<string, Journey> = {
     subscription: { retry: { scheduleSeconds: [60, 60, 60] }, breaker: { threshold: 1, cooldownSeconds: 1800 } },
   },
   'a target that is gone': { replies: [410, 410, 410], watched: true, ends: 'dead_letter' },
+  'a webhook to a rate-limited source': {
+    source: {
+      provider: 'token',
+      secret: TOKEN,
+      options: { idHeader: 'idempotency-key' },
+      rateLimit: { perSecond: 100 },
+    },
+  },
 };
 
 export type Trip = Awaited<ReturnType<typeof prepareTrip>>;
@@ -40,11 +52,17 @@ export async function prepareTrip(stack: Stack, receiver: Receiver, replies: Map
   const path = `/${tenant.id}`;
   if (journey.watched) await tenant.subscribe({ target: 'archive', eventTypes: ['sealpost.delivery.*'] });
   const subscription = await tenant.subscribe({ url: receiver.url + path, ...journey.subscription });
+  const source = journey.source && (await tenant.ok('POST', '/sources', journey.source));
   replies.set(path, [...(journey.replies ?? [])]);
 
   const mark = new RegExp(`${tenant.id}[."]`);
   const owns = (call) => mark.test(JSON.stringify(call.input));
   const payload = randomBytes(journey.large ? 20_000 : 20).toString('hex');
+  const headers = { 'idempotency-key': 'k' };
+  const send = () =>
+    source
+      ? stack.api('POST', source.url, `"${payload}"`, { key: TOKEN, headers })
+      : tenant.call('POST', '/events', { type: 'a', payload }, { headers });
   let receipt: Json;
 
   return {
@@ -53,14 +71,9 @@ export async function prepareTrip(stack: Stack, receiver: Receiver, replies: Map
     /** Publishes as a careful client does: again, under the same key, until it is acknowledged. */
     async publish() {
       for (let tries = 0; tries < 5; tries++) {
-        const { status, body } = await tenant.call(
-          'POST',
-          '/events',
-          { type: 'a', payload },
-          { headers: { 'idempotency-key': 'k' } },
-        );
+        const { status, body } = await send();
         if (status >= 500) continue;
-        expect(status, JSON.stringify(body)).toBe(202);
+        expect(status, JSON.stringify(body)).toBe(source ? 200 : 202);
         expect(body).toEqual(receipt ?? body);
         receipt = body;
         return;
@@ -75,7 +88,7 @@ export async function prepareTrip(stack: Stack, receiver: Receiver, replies: Map
     async verify() {
       const requests = receiver.requests.filter(({ url }) => url === path);
       expect(await tenant.list(`/deliveries?subscriptionId=${subscription.id}`)).toMatchObject([
-        { id: receipt.deliveries[0].id, status: journey.ends ?? 'success' },
+        { eventId: receipt.id, status: journey.ends ?? 'success' },
       ]);
       expect(new Set(requests.map(({ headers, body }) => `${headers['webhook-id']} ${body}`))).toEqual(
         new Set([`${receipt.id} "${payload}"`]),
