@@ -1,4 +1,4 @@
-import { type Spread, spreadOf } from './statistics.ts';
+import { median, type Spread, spreadOf } from './statistics.ts';
 
 /** With `must` above `aim`, lower is better. */
 export interface Goal {
@@ -24,10 +24,14 @@ export function finding(measure: string, value: number, unit: string, goal?: Goa
   return { measure, value, unit, goal, verdict: reaches(goal.aim) ? 'aim' : reaches(goal.must) ? 'met' : 'MISS' };
 }
 
-/** The ratio of two medians. */
+/**
+ * The median of each round's own ratio. A shared machine has fast and slow spells, and two separate medians can come
+ * from different ones.
+ */
 export function ratio(measure: string, [ours, theirs]: number[][], sampleUnit: string, goal?: Goal): Finding {
   const [of, against] = [spreadOf(ours), spreadOf(theirs)];
-  return { ...finding(measure, of.median / against.median, '×', goal), of, against, sampleUnit };
+  const value = median(ours.map((sample, round) => sample / theirs[round]));
+  return { ...finding(measure, value, '×', goal), of, against, sampleUnit };
 }
 
 export function describeFinding({ measure, value, unit, goal, verdict, of, against, sampleUnit }: Finding) {
@@ -38,5 +42,5 @@ export function describeFinding({ measure, value, unit, goal, verdict, of, again
     goal && `${verdict}: must ${amount(goal.must)}, aim ${amount(goal.aim)}`,
     of && against && `${spread(of)} against ${spread(against)} ${sampleUnit}`,
   ];
-  return `${measure.padEnd(62)} ${amount(value).padStart(8)}  ${notes.filter(Boolean).join('; ')}`.trimEnd();
+  return `${measure.padEnd(64)} ${amount(value).padStart(8)}  ${notes.filter(Boolean).join('; ')}`.trimEnd();
 }

@@ -24,7 +24,7 @@ const { json } = program.opts();
 
 const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
 const print = json ? console.error : console.info;
-print(`${machine}. Ratios are of medians, with the range of the rounds in brackets.\n`);
+print(`${machine}. A ratio is the median of the rounds' ratios. Beside it are each side's median and range.\n`);
 
 const findings: Finding[] = [];
 for (const [name, measure] of Object.entries(MEASURES)) {
