@@ -1,17 +1,21 @@
+import { Blips } from '../../shared/domain/blips.ts';
 import {
   abandonProbe,
   admit,
   afterAttempt,
   type Breaker,
   CLOSED,
+  DEFAULT_BREAKER,
   hasFailedTooLong,
   startProbe,
 } from '../../shared/domain/breaker.ts';
 import { randomDigits } from '../../shared/domain/ids.ts';
 import type { Outcome } from '../../shared/domain/retry.ts';
 import type { Subscription } from '../../shared/domain/subscription.ts';
+import { MINUTE } from '../../shared/domain/time.ts';
 import { announce } from '../../shared/pipeline/operational.ts';
 import { changeSubscription } from '../../shared/pipeline/subscriptions.ts';
+import { Cache } from '../../shared/runtime/cache.ts';
 import { log } from '../../shared/runtime/log.ts';
 import { count } from '../../shared/runtime/metrics.ts';
 import type { Services } from '../../shared/runtime/services.ts';
@@ -21,6 +25,8 @@ import { revise } from '../../shared/store/revisions.ts';
 import type { OpenTenant } from '../../shared/store/tenants.ts';
 
 const NOTICES = { open: 'breaker.opened', half_open: 'breaker.half_opened', closed: 'breaker.closed' } as const;
+
+const recent = new Cache<Blips>({ maxAgeMs: 10 * MINUTE, maxEntries: 10_000 });
 
 /** Leave to make an attempt. With a ticket, it is the breaker's one probe. */
 export interface Pass {
@@ -68,8 +74,13 @@ export class Gate {
 
   async report(caller: Caller, { ticket }: Pass, outcome: Outcome): Promise<void> {
     const { tenant, subscription } = caller;
+    const policy = subscription.breaker ?? {};
+    const blips = await recent.get(subscription.id, async () => new Blips());
+    const news = ticket ? [outcome] : blips.sift(outcome, policy.threshold ?? DEFAULT_BREAKER.threshold, Date.now());
+    if (news.length === 0) return;
+
     const breaker = await this.#change(caller, (current) =>
-      afterAttempt(current, subscription.breaker ?? {}, { outcome, ticket }, Date.now()),
+      news.reduce((state, each) => afterAttempt(state, policy, { outcome: each, ticket }, Date.now()), current),
     );
     if (outcome === 'success' || (outcome !== 'gone' && !hasFailedTooLong(breaker, Date.now()))) return;
 

@@ -53,6 +53,23 @@ test("a full batch shares deliver's read", async () => {
   expect(operations).toEqual(['BatchGetItem', ...Array(10).fill('PutItem')]);
 });
 
+test("a busy target's stray failures cost its breaker no write, and a run of them still opens it", async () => {
+  const { id } = await tenant.subscribe({ url: receiver.url });
+  const replies = [...Array(40).fill(200), 500, 200, 400, 200, 500, 200, 200, 200, 200, 200, ...Array(10).fill(500)];
+  receiver.reply(() => replies.shift());
+  await stack.mapping.pause();
+  for (let count = replies.length; count > 0; count--) await publish();
+  const before = stack.calls.length;
+  stack.mapping.resume();
+  await stack.idle();
+
+  const sites = stack.calls.slice(before).map(siteOf);
+  expect(sites.filter((site) => site.startsWith('deliver PutItem BREAKERS'))).toEqual([
+    'deliver PutItem BREAKERS open',
+  ]);
+  expect((await tenant.ok('GET', `/subscriptions/${id}`)).breaker.state).toBe('open');
+});
+
 const amazons = storeEngines.find(({ name }) => name === 'DynamoDB Local');
 
 test.skipIf(!amazons)('the cost model counts the write units, with indexes, that DynamoDB Local reports', async () => {
