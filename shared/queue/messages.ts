@@ -1,6 +1,4 @@
-import * as z from 'zod/mini';
-import type { DeliveryId, Recipient } from '../domain/ids.ts';
-import { miniId } from '../domain/schemas/checks.ts';
+import { type DeliveryId, DIRECT, type Id, isId, type Recipient } from '../domain/ids.ts';
 import type { Space } from '../domain/tenant.ts';
 import type { SealedEvent } from '../store/events.ts';
 
@@ -23,38 +21,6 @@ type Drain = { kind: 'drain'; recipient: Recipient; hops: number };
 
 export type MessageOf<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
 
-const bytes = z.pipe(
-  z.string(),
-  z.transform((text) => Buffer.from(text, 'base64')),
-);
-const common = { v: z.literal(FORMAT), space: z.custom<Space>((space) => /^[\w-]+\.ten_\w+$/.test(String(space))) };
-const id = miniId('dlv');
-
-const messageSchema = z.discriminatedUnion('kind', [
-  z.object({
-    ...common,
-    kind: z.literal('first'),
-    id,
-    event: z.object({
-      id: miniId('evt'),
-      type: bytes,
-      head: bytes,
-      body: z.optional(bytes),
-      object: z.optional(z.string()),
-      expiresAt: z.number(),
-      keptUntil: z.number(),
-    }),
-  }),
-  z.object({ ...common, kind: z.literal('due'), id }),
-  z.object({ ...common, kind: z.literal('result'), id, attempt: bytes, hops: z.int() }),
-  z.object({
-    ...common,
-    kind: z.literal('drain'),
-    recipient: z.union([z.literal('direct'), miniId('sub')]),
-    hops: z.int(),
-  }),
-]);
-
 /** Ids and base64 only: SQS refuses some characters that JSON lets through. */
 export function encodeMessage(message: Message): string {
   return JSON.stringify(withBase64({ v: FORMAT, ...message }));
@@ -69,8 +35,57 @@ function withBase64(value: unknown): unknown {
 /** Nothing if it is not a message that this release knows. */
 export function decodeMessage(body: string): Message | undefined {
   try {
-    return messageSchema.parse(JSON.parse(body));
+    const fields = JSON.parse(body) as Fields;
+    const space = checked(fields.space, isSpace);
+    return fields.v === FORMAT ? { ...readKind(fields), space } : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** By hand, because zod would add a sixth to `deliver`'s cold load. */
+function readKind({ kind, id, event, attempt, recipient, hops }: Fields): First | Due | Result | Drain {
+  switch (kind) {
+    case 'first':
+      return { kind, id: idOf('dlv', id), event: readEvent(event as Fields) };
+    case 'due':
+      return { kind, id: idOf('dlv', id) };
+    case 'result':
+      return { kind, id: idOf('dlv', id), attempt: bytes(attempt), hops: checked(hops, isNumber) };
+    case 'drain':
+      return { kind, recipient: recipient === DIRECT ? DIRECT : idOf('sub', recipient), hops: checked(hops, isNumber) };
+    default:
+      throw new TypeError('Unknown kind');
+  }
+}
+
+function readEvent({ id, type, head, body, object, expiresAt, keptUntil }: Fields): SealedEvent {
+  return {
+    id: idOf('evt', id),
+    type: bytes(type),
+    head: bytes(head),
+    ...(body !== undefined && { body: bytes(body) }),
+    ...(object !== undefined && { object: checked(object, isText) }),
+    expiresAt: checked(expiresAt, isNumber),
+    keptUntil: checked(keptUntil, isNumber),
+  };
+}
+
+type Fields = Record<string, unknown>;
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+const isNumber = (value: unknown): value is number => Number.isFinite(value);
+const isSpace = (value: unknown): value is Space => isText(value) && /^[\w-]+\.ten_\w+$/.test(value);
+
+function checked<Value>(value: unknown, is: (value: unknown) => value is Value): Value {
+  if (!is(value)) throw new TypeError('Malformed field');
+  return value;
+}
+
+function bytes(value: unknown): Buffer {
+  return Buffer.from(checked(value, isText), 'base64');
+}
+
+function idOf<Prefix extends string>(prefix: Prefix, value: unknown): Id<Prefix> {
+  return checked(value, (text): text is Id<Prefix> => isText(text) && isId(prefix, text));
 }

@@ -1,17 +1,19 @@
-import * as z from 'zod/mini';
 import { LIMITS } from '../domain/limits.ts';
 import { ENV } from '../domain/names.ts';
 
-const text = z.string().check(z.minLength(1));
-const url = z.string().check(z.regex(/^https?:\/\/\S+$/));
-const list = z.pipe(
-  z._default(z.string(), ''),
-  z.transform((value) => value.split(',').filter(Boolean)),
-);
+/** Gives nothing for a malformed value. These stand in for zod, which would add a sixth to `deliver`'s cold load. */
+type Reader<Value> = (raw: string) => Value | undefined;
 
-const envSchema = z.object({
+const text: Reader<string> = (raw) => raw || undefined;
+const url: Reader<string> = (raw) => (/^https?:\/\/\S+$/.test(raw) ? raw.replace(/\/$/, '') : undefined);
+const list: Reader<string[]> = (raw) => raw.split(',').filter(Boolean);
+const flag: Reader<boolean> = (raw) => (/^(true|false)$/.test(raw) ? raw === 'true' : undefined);
+const days: Reader<number> = (raw) =>
+  /^[1-9]\d*$/.test(raw) && Number(raw) <= LIMITS.retentionDays ? Number(raw) : undefined;
+
+const READERS = {
   name: text,
-  publicUrl: url.check(z.overwrite((value) => value.replace(/\/$/, ''))),
+  publicUrl: url,
   configTable: text,
   eventsTable: text,
   bucket: text,
@@ -21,20 +23,19 @@ const envSchema = z.object({
   extraKmsKeyArns: list,
   adminKeySecretArn: text,
   sessionKeySecretArn: text,
-  defaultRetentionDays: z.coerce.number().check(z.multipleOf(1), z.gte(1), z.lte(LIMITS.retentionDays)),
-  allowHttp: z.stringbool(),
+  defaultRetentionDays: days,
+  allowHttp: flag,
   allowedRanges: list,
   allowedQueueArns: list,
   portalOrigins: list,
-} satisfies Record<keyof typeof ENV, z.ZodMiniType>);
+} satisfies Record<keyof typeof ENV, Reader<unknown>>;
 
-export type Env = z.output<typeof envSchema>;
+export type Env = { [Key in keyof typeof READERS]: NonNullable<ReturnType<(typeof READERS)[Key]>> };
 
 export function readEnv(variables: NodeJS.ProcessEnv): Env {
-  const parsed = envSchema.safeParse(
-    Object.fromEntries(Object.entries(ENV).map(([key, name]) => [key, variables[name]])),
-  );
-  if (parsed.success) return parsed.data;
-  const names = parsed.error.issues.map(({ path }) => ENV[path[0] as keyof Env]);
-  throw new Error(`Missing or malformed in the environment: ${names.join(', ')}`);
+  const keys = Object.keys(READERS) as (keyof Env)[];
+  const env = Object.fromEntries(keys.map((key) => [key, READERS[key](variables[ENV[key]] ?? '')]));
+  const faulty = keys.filter((key) => env[key] === undefined).map((key) => ENV[key]);
+  if (faulty.length > 0) throw new Error(`Missing or malformed in the environment: ${faulty.join(', ')}`);
+  return env as Env;
 }

@@ -3,10 +3,7 @@ import { type Id, isId } from '../ids.ts';
 import { LIMITS } from '../limits.ts';
 import { OPERATIONAL_PREFIX } from '../matching.ts';
 
-/**
- * `ingest` and `deliver` validate with zod/mini, because full zod would add a third to their cold start.
- * These rules fit the schemas of either.
- */
+/** `ingest` validates with zod/mini, because full zod would add a third to its cold start. These rules fit either. */
 type Checks<Value> = z.core.$ZodCheck<Value>[];
 
 function trimmed(maxLength: number): Checks<string> {
