@@ -49,7 +49,9 @@ function disable(arn?: string) {
 }
 
 describe('with a second key in the settings', () => {
-  eachTestGets((scene) => ({ stack, tenant, receiver } = scene), { settings: { extraKmsKeys: [SECOND_KEY] } });
+  // One test holds two admin calls while it makes a third.
+  const options = { settings: { extraKmsKeys: [SECOND_KEY] }, maxInstances: 3 };
+  eachTestGets((scene) => ({ stack, tenant, receiver } = scene), options);
 
   test('while KMS fails, ingest answers 503 and deliveries wait, and then they flow', async () => {
     await tenant.subscribe({ url: receiver.url });
@@ -148,10 +150,12 @@ describe('with a second key in the settings', () => {
 
     // Both read the list before the second phrase is in it, and write after the first round.
     let late = Promise.resolve(tenant);
-    beforeWriteOf('late', () => addPhrase(second.publicKey).then(stack.sweep));
+    let firstRound: Promise<unknown> | undefined;
+    beforeWriteOf('late', () => (firstRound = addPhrase(second.publicKey).then(stack.sweep)));
     beforeWriteOf(tenant.id, () => (late = createTenant(stack, {}, 'late')));
     await tenant.ok('POST', '/key/rotate');
     expect(await wrapsOf(await late)).toHaveLength(2);
+    await firstRound;
     await settle();
     for (const { phrase } of [first, second]) {
       const found = await outcomes(ok, phrase, { dryRun: true });
