@@ -10,10 +10,11 @@ const services = connect(process.env);
 const outbound = createOutbound(services.env);
 const ledger = new Ledger();
 
+/** Without middy's early timeout, whose timer costs every batch: the workload already ends in time. */
 export const handler: (event: SQSEvent, context: Context) => Promise<SQSBatchResponse> = middy<
   SQSEvent,
   SQSBatchResponse
->().handler(
+>({ timeoutEarlyInMillis: 0 }).handler(
   withMetrics(async ({ Records }, context) => {
     const messages = Records.map(({ messageId, receiptHandle, body, attributes }) => ({
       id: messageId,

@@ -27,11 +27,13 @@ export const DIRECT = 'direct';
 let last = { time: 0, order: 0 };
 
 function encode(value: number, length: number): string {
-  return Array.from(value.toString(32).padStart(length, '0'), (digit) => DIGITS[Number.parseInt(digit, 32)]).join('');
+  return length === 0 ? '' : encode(Math.floor(value / 32), length - 1) + DIGITS[value % 32];
 }
 
 function decode(text: string): number {
-  return Array.from(text).reduce((value, digit) => value * 32 + DIGITS.indexOf(digit), 0);
+  let value = 0;
+  for (const digit of text) value = value * 32 + DIGITS.indexOf(digit);
+  return value;
 }
 
 function stamp(time: number): string {
@@ -40,7 +42,9 @@ function stamp(time: number): string {
 }
 
 export function randomDigits(length: number): string {
-  return Array.from({ length }, () => DIGITS[randomInt(32)]).join('');
+  let digits = '';
+  while (digits.length < length) digits += DIGITS[randomInt(32)];
+  return digits;
 }
 
 export function newId<Prefix extends string>(prefix: Prefix, now: number): Id<Prefix> {

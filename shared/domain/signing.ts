@@ -1,12 +1,4 @@
-import {
-  createHmac,
-  createPrivateKey,
-  createPublicKey,
-  createSecretKey,
-  type KeyObject,
-  randomBytes,
-  sign,
-} from 'node:crypto';
+import { createHmac, createPrivateKey, createPublicKey, type KeyObject, randomBytes, sign } from 'node:crypto';
 import { SECOND } from './time.ts';
 
 export type SignatureScheme = 'standard' | 'ed25519' | 'hookd';
@@ -68,10 +60,7 @@ export function signatureHeaders({ scheme, secrets, eventId, deliveryId, body, n
 function hmacSignatures(secrets: readonly string[], head: string, body: Uint8Array): string[] {
   return secrets.map(
     (secret) =>
-      `v1,${createHmac('sha256', createSecretKey(keyBytes(secret)))
-        .update(head)
-        .update(body)
-        .digest('base64')}`,
+      `v1,${createHmac('sha256', withoutPrefix(secret), { encoding: 'base64' }).update(head).update(body).digest('base64')}`,
   );
 }
 

@@ -5,6 +5,7 @@ import { mergeHeaders } from '../domain/headers.ts';
 import { KIB } from '../domain/limits.ts';
 import { parseTargetUrl } from '../domain/target-url.ts';
 import { SECOND } from '../domain/time.ts';
+import { Cache } from '../runtime/cache.ts';
 import { http } from '../runtime/node-http.ts';
 import { exchange, failed, type Reply } from './exchange.ts';
 import { guardedLookup, type Resolver } from './guarded-lookup.ts';
@@ -38,6 +39,7 @@ export function createOutbound(policy: EgressPolicy, options: { resolver?: Resol
     autoSelectFamilyAttemptTimeout: 2 * SECOND,
     maxHeaderSize: 64 * KIB,
   };
+  const targets = new Cache<ReturnType<typeof parseTargetUrl>>({ maxAgeMs: IDLE_MS, maxEntries: 1000 });
   let lastUsedAt = Date.now();
 
   /** Idle timers do not run while Lambda is frozen, and a connection that a NAT forgot meanwhile would hang. */
@@ -52,7 +54,7 @@ export function createOutbound(policy: EgressPolicy, options: { resolver?: Resol
   async function send({ url, headers, body, timeoutMs }: OutboundRequest): Promise<Reply> {
     const deadline = performance.now() + timeoutMs;
     // A socket does not look up a literal address, so this is where one is judged.
-    const target = parseTargetUrl(url, policy);
+    const target = await targets.get(url, async () => parseTargetUrl(url, policy));
     if ('fault' in target) return failed('blocked', `The URL ${target.fault}`);
 
     const { secure, hostname, port, path, authorization } = target;

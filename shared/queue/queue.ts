@@ -40,7 +40,9 @@ export class Queue {
   async send(outgoing: readonly Outgoing[]): Promise<void> {
     const now = Date.now();
     const sendable = outgoing.filter(({ at = now }) => fitsQueue(at, now));
-    await pMap(chunks(sendable, BATCH), (batch) => this.#sendBatch(batch, now), { concurrency: 10 });
+    if (sendable.length > BATCH) {
+      await pMap(chunks(sendable, BATCH), (batch) => this.#sendBatch(batch, now), { concurrency: 10 });
+    } else if (sendable.length > 0) await this.#sendBatch(sendable, now);
   }
 
   async #sendBatch(batch: Outgoing[], now: number): Promise<void> {

@@ -49,6 +49,7 @@ export class Ledger {
 
   /** Never throws: no delivery is repeated for the sake of a statistic. */
   async flush(db: Db): Promise<void> {
+    if (this.#items.size === 0) return;
     const items = [...this.#items.values()];
     this.#items.clear();
     const write = async ({ tally, ttl, ...key }: (typeof items)[number]) => {
