@@ -31,7 +31,8 @@ export async function latencies(
   const ids: Promise<string>[] = [];
   const sentAt: number[] = [];
   for (const time of due) {
-    if (time > performance.now()) await setTimeout(time - performance.now());
+    const wait = time - performance.now();
+    if (wait > 0) await setTimeout(wait);
     // A timer may fire a fraction early.
     sentAt.push(Math.min(time, performance.now()));
     ids.push(publish(payload()));

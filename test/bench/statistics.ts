@@ -22,9 +22,11 @@ export async function alternate<Subject, Result>(
   rounds: number,
   subjects: [Subject, Subject],
   measure: (subject: Subject) => Promise<Result>,
+  beforeRound?: () => Promise<unknown>,
 ) {
   const results: [Result[], Result[]] = [[], []];
   for (let round = 0; round < rounds; round++) {
+    await beforeRound?.();
     for (const side of round % 2 ? [1, 0] : [0, 1]) results[side].push(await measure(subjects[side]));
   }
   return results;

@@ -22,11 +22,17 @@ export async function* speed() {
     const rates = await alternate(ROUNDS, subjects, flood);
     yield ratio(`Events delivered per second, ${name}`, rates, 'a second', { must: 0.6, aim: 0.8 });
 
-    const load = { perSecond: Math.round(median(rates[1]) / 2), seconds: SECONDS_PER_ROUND };
-    const rounds = await alternate(LATENCY_ROUNDS, subjects, (publish) => latencies(rig, publish, payload, load));
+    // A shared machine's speed drifts by a third within minutes, so what half the floor's rate is has to be fresh.
+    const loads: number[] = [];
+    const rounds = await alternate(
+      LATENCY_ROUNDS,
+      subjects,
+      (publish) => latencies(rig, publish, payload, { perSecond: loads.at(-1), seconds: SECONDS_PER_ROUND }),
+      async () => loads.push(Math.round((await flood(subjects[1])) / 2)),
+    );
     for (const rank of [50, 99]) {
       const sides = rounds.map((side) => side.map((round) => percentile(round, rank)));
-      yield ratio(`Publish to receipt p${rank}, ${name}, at ${load.perSecond} a second`, sides, 'ms', {
+      yield ratio(`Publish to receipt p${rank}, ${name}, at ${median(loads)} a second`, sides, 'ms', {
         must: 2,
         aim: 1.3,
       });
