@@ -29,7 +29,9 @@ export function encodeMessage(message: Message): string {
 function withBase64(value: unknown): unknown {
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');
   if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withBase64(inner)]));
+  const copy: Fields = { ...value };
+  for (const key in copy) copy[key] = withBase64(copy[key]);
+  return copy;
 }
 
 /** Nothing if it is not a message that this release knows. */

@@ -13,7 +13,7 @@ import { ABSENT, type Db, type Key } from './table.ts';
  * notice afterwards and waits out a lease before answering. Either the writer sees the notice, or it wrote before
  * the first leased read: both ways, an event published after the answer sees the change.
  */
-export const LEASE: number = SECOND / 4;
+export const LEASE: number = SECOND / 2;
 const BUSY_PER_SECOND = 8;
 const NOTICE_LASTS = MINUTE;
 /** A notice is not relied on to its very end, since clocks differ. */

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import type { Space } from '../domain/tenant.ts';
 import { decrypt, derive, encrypt, framed, mac, NONCE_BYTES, SealError } from './cipher.ts';
 import { pack, unpack } from './packing.ts';
@@ -86,9 +86,11 @@ export class Keyring {
   }
 
   #newHeader(): Buffer {
-    const header = randomBytes(HEADER_BYTES);
+    const header = Buffer.alloc(HEADER_BYTES);
     header.writeUInt8(FORMAT, 0);
     header.writeUInt16BE(this.sealingVersion, 1);
+    // `randomInt` draws from a pool of the same secure bytes, and `randomBytes` sets up a job for each call.
+    for (let at = 3; at < HEADER_BYTES; at += 4) header.writeUInt32BE(randomInt(2 ** 32), at);
     return header;
   }
 
