@@ -64,6 +64,12 @@ describe('a ciphertext', () => {
     fc.assert(sameAgain, { seed: 1 });
   });
 
+  test('has a base nonce in which all 128 bits vary', () => {
+    const bases = Array.from({ length: 100 }, () => keyring.seal('evt_1', 'body', key).subarray(3, 19));
+    const numbers = bases.map((base) => BigInt(`0x${Buffer.from(base).toString('hex')}`));
+    expect([numbers.reduce((a, b) => a | b), numbers.reduce((a, b) => a & b)]).toEqual([2n ** 128n - 1n, 0n]);
+  });
+
   test('does not open once a bit is changed or its end is cut', () => {
     for (const bytes of damaged(sealed)) expect(() => keyring.open('evt_1', 'body', bytes)).toThrow(SealError);
     for (const bytes of damaged(header)) {
