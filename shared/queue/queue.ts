@@ -40,6 +40,7 @@ export class Queue {
   async send(outgoing: readonly Outgoing[]): Promise<void> {
     const now = Date.now();
     const sendable = outgoing.filter(({ at = now }) => fitsQueue(at, now));
+    // Nearly every event is one batch, which is spared the cost of a pool.
     if (sendable.length > BATCH) {
       await pMap(chunks(sendable, BATCH), (batch) => this.#sendBatch(batch, now), { concurrency: 10 });
     } else if (sendable.length > 0) await this.#sendBatch(sendable, now);
