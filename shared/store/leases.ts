@@ -15,7 +15,8 @@ import { ABSENT, type Db, type Key } from './table.ts';
  */
 export const LEASE: number = SECOND / 2;
 const BUSY_PER_SECOND = 8;
-const NOTICE_LASTS = MINUTE;
+/** Long enough that traffic in bursts need not earn its leases anew with each. */
+const NOTICE_LASTS = 5 * MINUTE;
 /** A notice is not relied on to its very end, since clocks differ. */
 const NOTICE_MARGIN = 10 * SECOND;
 
