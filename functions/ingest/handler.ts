@@ -1,3 +1,6 @@
+import { unrevokedKey } from '../../shared/access/api-key.ts';
+import { authenticate } from '../../shared/access/authenticate.ts';
+import type { Gate } from '../../shared/http/route.ts';
 import { type HttpHandler, httpHandler } from '../../shared/http/router.ts';
 // The queue would load this on first use, but here every event needs it.
 import '../../shared/queue/sqs.ts';
@@ -6,7 +9,13 @@ import { connect } from '../../shared/runtime/services.ts';
 import { publishRoute } from './publish.ts';
 import { receiveRoutes } from './receive.ts';
 
-const serve = httpHandler(connect(process.env), [publishRoute, ...receiveRoutes]);
+/** The one route here that takes a key reads the key's tenant itself, and refuses the key if that is gone. */
+const gate: Gate = {
+  identify: (services, request) => authenticate(services, request, unrevokedKey),
+  around: (_, call, run) => run(call),
+};
+
+const serve = httpHandler(connect(process.env), [publishRoute, ...receiveRoutes], gate);
 
 export const handler: HttpHandler = withMetrics(async (event, context) => {
   const result = await serve(event, context);

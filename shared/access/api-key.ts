@@ -11,7 +11,11 @@ import { getTenantOf } from '../store/tenants.ts';
 const API_KEY = /^spk_([0-9A-Z]{20})_[0-9A-Z]{40}$/;
 
 /** An entry's age counts from before its read, so a revoked key is dead everywhere within this time. */
-const known = new Cache<ApiKey | undefined>({ maxAgeMs: 4 * SECOND, maxEntries: 10_000 });
+const BRIEFLY = { maxAgeMs: 4 * SECOND, maxEntries: 10_000 };
+const known = new Cache<ApiKey | undefined>(BRIEFLY);
+const existing = new Cache<boolean>(BRIEFLY);
+
+export type KeyFinder = (db: Db, id: KeyId) => Promise<ApiKey | undefined>;
 
 export function prefixOf(id: KeyId): string {
   return id.replace('key_', 'spk_');
@@ -28,12 +32,17 @@ export function keyIdIn(text: string): KeyId | undefined {
   return digits ? `key_${digits}` : undefined;
 }
 
+/** It may have expired, and its tenant may be gone. */
+export function unrevokedKey(db: Db, id: KeyId): Promise<ApiKey | undefined> {
+  return known.get(id, () => getApiKey(db, id));
+}
+
 /** A key that is not revoked and whose tenant still exists. It may have expired. */
-export function standingKey(db: Db, id: KeyId): Promise<ApiKey | undefined> {
-  return known.get(id, async () => {
-    const key = await getApiKey(db, id);
-    return key?.space && !(await getTenantOf(db, key.space)) ? undefined : key;
-  });
+export async function standingKey(db: Db, id: KeyId): Promise<ApiKey | undefined> {
+  const key = await unrevokedKey(db, id);
+  const space = key?.space;
+  if (!space) return key;
+  return (await existing.get(space, async () => (await getTenantOf(db, space)) !== undefined)) ? key : undefined;
 }
 
 export function isTextOf(key: ApiKey, text: string): boolean {

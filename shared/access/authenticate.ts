@@ -3,7 +3,7 @@ import { Problem } from '../domain/problem.ts';
 import type { Request } from '../http/request.ts';
 import type { Services } from '../runtime/services.ts';
 import { adminWith, fingerprintOf } from './admin-key.ts';
-import { holderOf, isTextOf, keyIdIn, standingKey } from './api-key.ts';
+import { holderOf, isTextOf, type KeyFinder, keyIdIn, standingKey } from './api-key.ts';
 
 export function unauthorized(detail: string): Problem {
   return new Problem(401, 'unauthorized', detail);
@@ -14,16 +14,21 @@ export function bearerOf(request: Request): string | undefined {
 }
 
 /** Takes keys alone: an API key or the admin key. */
-export async function authenticate(services: Services, request: Request): Promise<Principal> {
+export async function authenticate(services: Services, request: Request, findKey?: KeyFinder): Promise<Principal> {
   const key = bearerOf(request);
   if (!key) throw unauthorized('Authorization: send "Bearer" and an API key');
-  return keyHolder(services, key, 'Authorization');
+  return keyHolder(services, key, 'Authorization', findKey);
 }
 
 /** An API key is checked against the table alone, so it works while KMS or Secrets Manager is down. */
-export async function keyHolder(services: Services, text: string, field: string): Promise<Principal> {
+export async function keyHolder(
+  services: Services,
+  text: string,
+  field: string,
+  findKey: KeyFinder = standingKey,
+): Promise<Principal> {
   const id = keyIdIn(text);
-  const key = id && (await standingKey(services.db, id));
+  const key = id && (await findKey(services.db, id));
   if (key && isTextOf(key, text)) {
     const holder = holderOf(key);
     if (!holder) throw unauthorized(`${field}: the key has expired`);

@@ -101,11 +101,11 @@ export function tenantRoute<Query, Body, Result>(
     const { services, params } = exchange;
     requireReach(principal, params.tenant);
     const id = params.tenant ?? '';
-    const tenant = TENANT_ID.test(id) && (await findTenant(services.db, id));
-    if (!tenant) throw notFound('tenant');
-    if (principal.space !== undefined && principal.space !== tenant.space) {
+    const tenant = TENANT_ID.test(id) ? await findTenant(services.db, id) : undefined;
+    if (principal.space !== undefined && principal.space !== tenant?.space) {
       throw unauthorized("Authorization: the key's tenant was deleted");
     }
+    if (!tenant) throw notFound('tenant');
     return { ...parsed(contract, exchange), principal, tenant: await unlock(services, tenant) };
   });
 }

@@ -1,6 +1,5 @@
 import middy from '@middy/core';
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Context } from 'aws-lambda';
-import { authenticate } from '../access/authenticate.ts';
 import { Problem } from '../domain/problem.ts';
 import { isAwsError } from '../runtime/aws.ts';
 import { fault, log } from '../runtime/log.ts';
@@ -15,10 +14,8 @@ export type HttpHandler = (
   context: Context,
 ) => Promise<APIGatewayProxyStructuredResultV2>;
 
-const KEYS_ALONE: Gate = { identify: authenticate, around: (_, call, run) => run(call) };
-
 /** Where two routes fit a path, the earlier one takes it. */
-export function httpHandler(services: Services, routes: readonly Route[], gate: Gate = KEYS_ALONE): HttpHandler {
+export function httpHandler(services: Services, routes: readonly Route[], gate: Gate): HttpHandler {
   const table = routes.map((route) => ({ route, pattern: patternOf(route.path) }));
 
   const dispatch = async (event: APIGatewayProxyEventV2) => {

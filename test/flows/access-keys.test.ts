@@ -83,8 +83,12 @@ describe('API keys', () => {
     const key = await createKey(stack, { tenant: tenant.id });
     const link = await createPortalLink(stack, tenant.path);
     expect(await standing(key)).toBe(200);
+    const publish = async () => (await key.call('POST', `${tenant.path}/events`, EVENT)).status;
+    expect(await publish()).toBe(202);
     await tenant.ok('DELETE', '');
+    expect(await publish()).toBe(401);
     await createTenant(stack, {}, tenant.id);
+    expect(await publish()).toBe(401);
     for (const { call } of [key, link]) expect((await call('GET', `${tenant.path}/subscriptions`)).status).toBe(401);
     expect((await key.call('POST', '/v1/keys', { name: 'x', tenant: tenant.id })).status).toBeGreaterThan(400);
 
