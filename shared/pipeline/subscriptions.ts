@@ -6,7 +6,8 @@ import type { Services } from '../runtime/services.ts';
 import { breakerCell } from '../store/breakers.ts';
 import { revise } from '../store/revisions.ts';
 import { subscriptionCell } from '../store/subscriptions.ts';
-import { type OpenTenant, touchTenant } from '../store/tenants.ts';
+import { touchTenant } from '../store/tenant-cache.ts';
+import type { OpenTenant } from '../store/tenants.ts';
 import { wakeDrain } from './drains.ts';
 import { announce } from './operational.ts';
 

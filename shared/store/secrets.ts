@@ -4,6 +4,7 @@ import { END, partition } from './keys.ts';
 import { type Cell, type Stored, swap, unchangedSince } from './revisions.ts';
 import { mapped } from './streams.ts';
 import type { Db, Key } from './table.ts';
+import { beginChange } from './tenant-cache.ts';
 import type { OpenTenant, Tenant } from './tenants.ts';
 
 type SeriesItem = Stored<Key & SealedFields<keyof Series>>;
@@ -34,7 +35,8 @@ export function seriesCell(db: Db, tenant: OpenTenant, name: string): Cell<Serie
       const item = await db.config.get<SeriesItem>(seriesKey(tenant, name));
       return item && open(tenant, item);
     },
-    write: ({ current, oldest, created, updated, maxVersions, validity, overlaps }, previous) => {
+    write: async ({ current, oldest, created, updated, maxVersions, validity, overlaps }, previous) => {
+      await beginChange(db, tenant);
       const series: Series = { current, oldest, created, updated, maxVersions, validity, overlaps };
       return swap(
         db.config,
@@ -58,7 +60,8 @@ export async function* readSeries(
   }
 }
 
-export function deleteSeries(db: Db, tenant: Tenant, name: string, series: Stored<Series>): Promise<boolean> {
+export async function deleteSeries(db: Db, tenant: Tenant, name: string, series: Stored<Series>): Promise<boolean> {
+  await beginChange(db, tenant);
   return db.config.delete(seriesKey(tenant, name), unchangedSince(series));
 }
 

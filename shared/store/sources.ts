@@ -8,7 +8,8 @@ import { partition, type Range, tokensOf } from './keys.ts';
 import { type Cell, type Stored, swap } from './revisions.ts';
 import { mapped } from './streams.ts';
 import type { Db, Key } from './table.ts';
-import { type OpenTenant, revisionCache, type Tenant, touchTenant } from './tenants.ts';
+import { beginChange, revisionCache, touchTenant } from './tenant-cache.ts';
+import type { OpenTenant, Tenant } from './tenants.ts';
 
 type Item = Stored<Key & { spec: Uint8Array }>;
 
@@ -38,7 +39,8 @@ export function sourceCell(db: Db, tenant: OpenTenant, id: SourceId): Cell<Sourc
       const item = await db.config.get<Item>(keyOf(tenant, id));
       return item && open(tenant, item);
     },
-    write: (next, previous) => {
+    write: async (next, previous) => {
+      await beginChange(db, tenant);
       const spec = tenant.keyring.sealJson(id, 'spec', { ...next, rev: undefined });
       return swap(db.config, { ...keyOf(tenant, id), spec }, previous);
     },
@@ -63,6 +65,7 @@ export async function missingSources(db: Db, tenant: Tenant, ids: readonly Sourc
 
 /** A crash part-way leaves tokens that lead nowhere. They go when the tenant does. */
 export async function deleteSource(db: Db, tenant: Tenant, { id, token, former }: Source): Promise<void> {
+  await beginChange(db, tenant);
   await db.config.delete(keyOf(tenant, id));
   await touchTenant(db, tenant);
   await deleteTokens(db, [token, former?.token]);

@@ -7,7 +7,8 @@ import { outwaitLeases } from './leases.ts';
 import { type Cell, revise, type Stored, swap } from './revisions.ts';
 import { mapped } from './streams.ts';
 import { type Db, type Key, PRESENT } from './table.ts';
-import { type OpenTenant, revisionCache, type Tenant, tenantCell } from './tenants.ts';
+import { beginChange, revisionCache } from './tenant-cache.ts';
+import { type OpenTenant, type Tenant, tenantCell } from './tenants.ts';
 
 type Item = Stored<Key & { spec: Uint8Array }>;
 
@@ -26,12 +27,11 @@ export function subscriptionCell(db: Db, tenant: OpenTenant, id: SubscriptionId)
       const item = await db.config.get<Item>(keyOf(tenant, id));
       return item && open(tenant, item);
     },
-    write: (next, previous) =>
-      swap(
-        db.config,
-        { ...keyOf(tenant, id), spec: tenant.keyring.sealJson(id, 'spec', { ...next, rev: undefined }) },
-        previous,
-      ),
+    write: async (next, previous) => {
+      await beginChange(db, tenant);
+      const spec = tenant.keyring.sealJson(id, 'spec', { ...next, rev: undefined });
+      return swap(db.config, { ...keyOf(tenant, id), spec }, previous);
+    },
   };
 }
 
@@ -73,6 +73,7 @@ export async function reserveSubscription(db: Db, tenant: Tenant, now: number): 
 
 /** Giving its place back also touches the tenant. */
 export async function deleteSubscription(db: Db, tenant: Tenant, id: SubscriptionId): Promise<void> {
+  await beginChange(db, tenant);
   const freed = (await db.config.delete(keyOf(tenant, id), PRESENT)) ? 1 : 0;
   await revise(tenantCell(db, tenant.id), (current) => {
     if (current?.space !== tenant.space || !current.subscriptions) return undefined;

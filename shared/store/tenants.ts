@@ -1,15 +1,13 @@
 import type { Space } from '../domain/tenant.ts';
 import { tenantIdOf } from '../domain/tenant.ts';
-import { MINUTE } from '../domain/time.ts';
-import { Cache } from '../runtime/cache.ts';
 import type { Keyring } from '../vault/keyring.ts';
 import type { TenantKeys } from '../vault/tenant-keys.ts';
 import { expr } from './expression.ts';
 import { type Range, spread, upTo } from './keys.ts';
-import { type LeasedRead, outwaitLeases, withLeases } from './leases.ts';
-import { type Cell, newRevision, plainCell, type Stored } from './revisions.ts';
+import { type LeasedRead, withLeases } from './leases.ts';
+import { type Cell, plainCell, type Stored } from './revisions.ts';
 import { chunks, merged } from './streams.ts';
-import { type Db, type Key, PRESENT } from './table.ts';
+import type { Db, Key } from './table.ts';
 
 const LIST_SHARDS = 4;
 
@@ -24,6 +22,8 @@ export interface TenantRecord {
   sealedName?: Uint8Array | undefined;
   /** Counted ahead of each creation. See `reserveSubscription`. */
   subscriptions?: { count: number; reservedAt: number } | undefined;
+  /** By then the last change that was begun is written or never will be. See `beginChange`. */
+  settlesAt?: number | undefined;
 }
 
 /** Its `rev` also changes with its subscriptions, sources and secrets, so one read tells whether a cache holds. */
@@ -77,18 +77,4 @@ export async function* readTenants(db: Db, range: Range): AsyncGenerator<Tenant>
       if (tenant && listPosition(tenant.space) === entries[index]?.gsi1sk) yield tenant;
     }
   }
-}
-
-/** Call it after each write to a tenant's configuration, and before answering. */
-export async function touchTenant(db: Db, tenant: Tenant): Promise<void> {
-  await db.config.update(tenantKey(tenant.id), { set: expr`#rev = ${newRevision()}`, condition: PRESENT });
-  await outwaitLeases(db, tenant.space);
-}
-
-export type RevisionCache<Value> = (tenant: Tenant, name: string, load: () => Promise<Value>) => Promise<Value>;
-
-/** The age limit matters only after a crash between a write and its `touchTenant`, which no caller was told had worked. */
-export function revisionCache<Value>(maxEntries: number): RevisionCache<Value> {
-  const cache = new Cache<Value>({ maxAgeMs: MINUTE, maxEntries });
-  return (tenant, name, load) => cache.get(`${tenant.space} ${tenant.rev} ${name}`, load);
 }

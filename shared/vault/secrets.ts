@@ -14,7 +14,8 @@ import {
   type VersionItem,
 } from '../store/secrets.ts';
 import type { Db } from '../store/table.ts';
-import { type OpenTenant, revisionCache, touchTenant } from '../store/tenants.ts';
+import { revisionCache, touchTenant } from '../store/tenant-cache.ts';
+import type { OpenTenant } from '../store/tenants.ts';
 import { KEY_BYTES, SealError } from './cipher.ts';
 import { Keyring } from './keyring.ts';
 

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { MINUTE } from '../../shared/domain/time.ts';
 import { Capacity } from '../bench/cost/capacity.ts';
 import { oneKilobyte } from '../bench/payloads.ts';
+import { createKey } from '../support/access.ts';
 import type { Json } from '../support/aws-call.ts';
 import type { Receiver } from '../support/receiver.ts';
 import { eachTestGets } from '../support/scene.ts';
@@ -41,6 +42,23 @@ test('a warm event costs a read, a write and a send in ingest, and a read and a 
   ]);
   const writes = calls.filter(({ operation }) => operation === 'PutItem');
   expect(writes.map((call) => new Capacity().unitsOf(call).write)).toEqual([1, 1]);
+});
+
+test('after a pause an event costs two more calls: for its API key, and for its minute', async () => {
+  const { key } = await createKey(stack, { tenant: tenant.id });
+  const calls = await callsOf(async () => {
+    await stack.elapse(3 * MINUTE);
+    await tenant.publish({}, { key });
+  });
+  expect(calls.map(siteOf)).toEqual([
+    'ingest GetItem KEYS',
+    'ingest GetItem TENANT',
+    'ingest PutItem WINDOWS',
+    'ingest PutItem EVENTS',
+    'ingest SendMessageBatch first',
+    'deliver BatchGetItem MAINTENANCE BREAKERS',
+    'deliver PutItem DELIVERIES success',
+  ]);
 });
 
 test("a full batch shares deliver's read", async () => {

@@ -16,7 +16,8 @@ import { takeTurn } from '../../shared/store/rates.ts';
 import { plainCell, revise } from '../../shared/store/revisions.ts';
 import { reserveSubscription } from '../../shared/store/subscriptions.ts';
 import { type Db, Table } from '../../shared/store/table.ts';
-import { getTenant, tenantCell, touchTenant } from '../../shared/store/tenants.ts';
+import { beginChange, touchTenant } from '../../shared/store/tenant-cache.ts';
+import { getTenant, tenantCell } from '../../shared/store/tenants.ts';
 import { checkedUntil, openWindowFor } from '../../shared/store/windows.ts';
 import { Keyring } from '../../shared/vault/keyring.ts';
 import { addVersion, valuesInUse } from '../../shared/vault/secrets.ts';
@@ -151,7 +152,7 @@ describe.each(storeEngines)('the store on $name', ({ start }) => {
   });
 
   test('touching a deleted tenant does not bring it back', async () => {
-    await touchTenant(db, { id: 'gone', space: 'gone.ten_0' });
+    for (const write of [beginChange, touchTenant]) await write(db, { id: 'gone', space: 'gone.ten_0' });
     expect(await getTenant(db, 'gone')).toBeUndefined();
   });
 

@@ -20,7 +20,7 @@ import { idParam, type Route, TENANT_PATH, type TenantCall, tenantRoute } from '
 import { deleteRefusals, readRefusals } from '../../../shared/store/refusals.ts';
 import { revise } from '../../../shared/store/revisions.ts';
 import { deleteSource, deleteTokens, putToken, readSources, sourceCell } from '../../../shared/store/sources.ts';
-import { touchTenant } from '../../../shared/store/tenants.ts';
+import { touchTenant } from '../../../shared/store/tenant-cache.ts';
 import { addVersion, deleteSecret, valuesInUse } from '../../../shared/vault/secrets.ts';
 import { SOURCE_PATH, sourceInPath, viewSource } from '../source-view.ts';
 

@@ -27,7 +27,7 @@ import {
   reserveSubscription,
   subscriptionCell,
 } from '../../../shared/store/subscriptions.ts';
-import { touchTenant } from '../../../shared/store/tenants.ts';
+import { touchTenant } from '../../../shared/store/tenant-cache.ts';
 import { addVersion, deleteSecret, valuesInUse } from '../../../shared/vault/secrets.ts';
 import { checkSubscription, withChange } from '../subscription-rules.ts';
 import { SUBSCRIPTION_PATH, subscriptionInPath, viewSubscription, viewSubscriptions } from '../subscription-view.ts';
