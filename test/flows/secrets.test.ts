@@ -124,21 +124,21 @@ describe('versions', () => {
       expect(expected).toContain(await read());
       for (const version of await versions()) await read(`?version=${version}`);
     };
-    expect(await crashAtEachWrite(adding, isWhole)).toBe(4);
+    expect(await crashAtEachWrite(adding, isWhole)).toBe(5);
 
     const promoting = async () => {
       expected = ['a', 'b'];
       const [version] = [await put('a', { maxVersions: 2 }), await put('b')];
       return () => tenant.call('POST', `${PATH}/versions/${version}/promote`);
     };
-    expect(await crashAtEachWrite(promoting, isWhole)).toBe(2);
+    expect(await crashAtEachWrite(promoting, isWhole)).toBe(3);
 
     const deleting = () => put('a').then(() => () => tenant.call('DELETE', PATH));
     const isWholeOrGone = async () => {
       const { status, body } = await tenant.call('GET', PATH);
       expect(status === 404 || body.value === 'a').toBe(true);
     };
-    expect(await crashAtEachWrite(deleting, isWholeOrGone)).toBe(3);
+    expect(await crashAtEachWrite(deleting, isWholeOrGone)).toBe(4);
 
     expect(await stored('VERSIONS')).not.toEqual([]);
     await stack.elapse(2 * MINUTE);
