@@ -30,8 +30,13 @@ interface Site {
 const sites: Site[] = [];
 
 const onPath = (call: Call) => call.function !== 'admin';
-const prepare = (journeys: Journey[]) =>
-  pMap(journeys, (journey) => prepareTrip(stack, receiver, replies, journey), { concurrency: 4 });
+
+/** Ends at the start of a minute. Late in one, the first step would close the window that it is meant to stop inside. */
+async function prepare(journeys: Journey[]) {
+  const trips = await pMap(journeys, (journey) => prepareTrip(stack, receiver, replies, journey), { concurrency: 4 });
+  await stack.elapse(MINUTE - (Date.now() % MINUTE));
+  return trips;
+}
 
 /** Runs the trips to their ends, moving the clock and sweeping as time would. Gives the duplicates. */
 async function travel(trips: Trip[], { twice = false } = {}) {
@@ -81,6 +86,7 @@ test('without faults, no journey makes a duplicate', { timeout: TIMEOUT }, async
   }
   if (LONG) console.info([...new Set(sites.map(({ name }) => name))].sort().join('\n'));
   expect(sites.length).toBeGreaterThan(40);
+  expect(sites.map(({ name }) => name)).toContain('sweep PutItem WINDOWS checked');
 });
 
 const FAILURES = {
