@@ -18,6 +18,9 @@ export const MAX_QUEUE_DELAY: number = 15 * MINUTE;
 /** How far two machines' clocks may differ before a message counts as early. */
 export const CLOCK_SKEW = 250;
 
+/** How long an instance uses a tenant's key, or anything that it opened, before it reads it again. */
+export const UNSEALED_FOR: number = 5 * MINUTE;
+
 const SWEEP_INTERVAL = MINUTE;
 const QUEUE_GRACE = 90 * SECOND;
 

@@ -1,4 +1,5 @@
 import { MINUTE } from '../domain/time.ts';
+import { UNSEALED_FOR } from '../domain/timing.ts';
 import { Cache } from '../runtime/cache.ts';
 import { expr } from './expression.ts';
 import { outwaitLeases } from './leases.ts';
@@ -8,8 +9,6 @@ import { type Tenant, tenantKey } from './tenants.ts';
 
 /** Longer than one write can take, with the SDK's retries. */
 const SETTLES_WITHIN = MINUTE;
-/** What is cached is in clear, so it is used no longer than the key that opened it. */
-const MAX_AGE = 5 * MINUTE;
 
 /** Call it before each write to what is cached. If the writer then dies short of `touchTenant`, caches still turn over. */
 export async function beginChange(db: Db, tenant: Tenant): Promise<void> {
@@ -28,7 +27,7 @@ export type RevisionCache<Value> = (tenant: Tenant, name: string, load: () => Pr
 
 /** An entry holds until its tenant's revision changes, or the last change that was begun has surely settled. */
 export function revisionCache<Value>(maxEntries: number): RevisionCache<Value> {
-  const cache = new Cache<Value>({ maxAgeMs: MAX_AGE, maxEntries });
+  const cache = new Cache<Value>({ maxAgeMs: UNSEALED_FOR, maxEntries });
   return ({ space, rev, settlesAt = 0 }, name, load) =>
     cache.get(`${space} ${rev} ${Date.now() >= settlesAt} ${name}`, load);
 }

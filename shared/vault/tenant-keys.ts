@@ -2,6 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import { Problem } from '../domain/problem.ts';
 import type { Space } from '../domain/tenant.ts';
 import { MINUTE, SECOND } from '../domain/time.ts';
+import { UNSEALED_FOR } from '../domain/timing.ts';
 import { isUsable, type Unlocker } from '../domain/unlocker.ts';
 import { Cache } from '../runtime/cache.ts';
 import { fault, log } from '../runtime/log.ts';
@@ -32,7 +33,7 @@ export interface KeyOwner {
 }
 
 /** The tenant's item is read for every request and batch, so a deleted tenant's cached key is never reached. */
-const unwrapped = new Cache<Uint8Array[]>({ maxAgeMs: 5 * MINUTE, maxEntries: 10_000 });
+const unwrapped = new Cache<Uint8Array[]>({ maxAgeMs: UNSEALED_FOR, maxEntries: 10_000 });
 
 /** How long a KMS key may take while another is yet to be tried, and how long a failure puts it last in line. */
 const PATIENCE = 3 * SECOND;
